@@ -1,0 +1,120 @@
+import type { Json } from '../json/value.ts';
+
+/** Raised when a stored report changes in a way that an older Reprise would misread. */
+export const REPORT_FORMAT_VERSION = 1;
+
+export const RUN_KINDS = ['test_suite_run', 'rerecord', 'sandbox_run'] as const;
+export type RunKind = (typeof RUN_KINDS)[number];
+
+/** A finished run. Secrets are already masked in it, but all its text is untrusted and needs escaping. */
+export interface RunReport {
+  format_version: number;
+  kind: RunKind;
+  test_run_id: string;
+  status: 'all_passed' | 'has_failures';
+  /** Why the run as a whole gave no verdict: the app could not be reached, or the run was interrupted. */
+  error?: string;
+  started_at: string;
+  duration_ms: number;
+  base_url: string;
+  total_suites: number;
+  /** Includes the flaky ones. */
+  passed_suites: number;
+  /** Includes the buggy ones. */
+  failed_suites: number;
+  /** Selected, but never started because of --bail or an interruption; not part of `total_suites`. */
+  not_run_suites: number;
+  per_suite: SuiteReport[];
+  failed_steps?: FailedStep[];
+}
+
+export interface SuiteReport {
+  suite_id: string;
+  suite_name: string;
+  verdict: 'passed' | 'failed' | 'buggy' | 'flaky';
+  file: string;
+  total_steps: number;
+  passed_steps: number;
+  failed_steps: number;
+  skipped_steps: number;
+  duration_ms: number;
+  /** How often the suite ran: more than once only under --flaky-runs. */
+  attempts: number;
+  /** The steps of the last attempt. */
+  steps: StepReport[];
+  /** For a flaky suite, what failed in its first attempt. */
+  flaky_failures?: FailedStep[];
+}
+
+export interface StepReport {
+  step_name: string;
+  status: 'passed' | 'failed' | 'skipped';
+  method: string;
+  url: string;
+  actual_status: number | null;
+  duration_ms: number;
+  /** Why the step was skipped. */
+  reason?: string;
+  /** Of passed steps only, and in a long run only of the first ones; a failed step's are in its `FailedStep`. */
+  request?: RequestReport;
+  response?: ResponseReport;
+}
+
+export interface FailedStep {
+  suite_id: string;
+  suite_name: string;
+  step_id: string;
+  step_name: string;
+  /** Position in its suite's `steps`, from 0. */
+  step_index: number;
+  file: string;
+  line: number | null;
+  method: string;
+  url: string;
+  /** Null when the step names no single status. */
+  expected_status: number | null;
+  /** Null when no response came. */
+  actual_status: number | null;
+  /** Expected and actual values of every failure, as text. */
+  diff: string;
+  /** All the failures' messages in one line. */
+  error: string;
+  assertion_failures: FailureReport[];
+  authored_assertions: Json[];
+  /** The body of the step's sample `response`, or an empty string. */
+  authored_response_body: string;
+  request?: RequestReport;
+  response?: ResponseReport;
+  curl?: string;
+}
+
+export interface FailureReport {
+  /** An assertion's type, or what else went wrong: `request`, `template`, `extract` or `webhook`. */
+  type: string;
+  /** The path, header or variable concerned, or an empty string. */
+  key: string;
+  /** JSON text for JSON values, else plain text; both are empty when there was nothing to compare. */
+  expected: string;
+  actual: string;
+  error: string;
+  /** Whether the app answered wrongly or the suite is at fault. */
+  blame: 'app' | 'suite';
+  file: string;
+  line: number | null;
+  /** The user's own line. */
+  source: string;
+}
+
+export interface RequestReport {
+  method: string;
+  url: string;
+  headers: Record<string, string>;
+  /** Text, cut short with a note when long; a binary body is described in words. */
+  body: string;
+}
+
+export interface ResponseReport {
+  status: number;
+  headers: Record<string, string>;
+  body: string;
+}
