@@ -1,0 +1,175 @@
+import type { FailedStep, FailureReport, RunReport, StepReport, SuiteReport } from './model.ts';
+
+interface TestCase {
+  name: string;
+  duration_ms: number;
+  outcome: 'passed' | 'failure' | 'error' | 'skipped';
+  /** The XML inside the element. */
+  content: string;
+  file?: string;
+  line?: number | null;
+}
+
+interface TestSuite {
+  name: string;
+  duration_ms: number;
+  file?: string;
+  cases: TestCase[];
+}
+
+/** The name of the suite that holds what concerns the run as a whole. */
+const RUN_SUITE = 'reprise';
+
+export function renderJUnit(report: RunReport): string {
+  const failedSteps = new Map(report.failed_steps?.map((step) => [stepKey(step, step.step_index), step]));
+  const suites = report.per_suite.map((suite) => testSuite(suite, failedSteps));
+  const cases = runCases(report.error, report.not_run_suites);
+  if (cases.length > 0) suites.push({ name: RUN_SUITE, duration_ms: 0, cases });
+  return documentXml(suites, report.duration_ms, report.started_at);
+}
+
+/** For a run that could not start: a pipeline that reads only the XML must not take it for a pass. */
+export function renderJUnitError(message: string): string {
+  return documentXml([{ name: RUN_SUITE, duration_ms: 0, cases: runCases(message, 0) }], 0);
+}
+
+function stepKey(suite: Pick<SuiteReport, 'suite_id' | 'suite_name'>, index: number): string {
+  return `${index}\n${suite.suite_id}\n${suite.suite_name}`;
+}
+
+function runCases(error: string | undefined, notRun: number): TestCase[] {
+  const cases: TestCase[] = [];
+  if (error !== undefined) cases.push(errorCase('run', error));
+  if (notRun > 0) {
+    const content = `<skipped message="${notRun} ${notRun === 1 ? 'suite was' : 'suites were'} not started"/>`;
+    cases.push({ name: 'remaining suites', duration_ms: 0, outcome: 'skipped', content });
+  }
+  return cases;
+}
+
+function errorCase(name: string, message: string): TestCase {
+  const content = `<error message="${attribute(message)}" type="${name}">${text(message)}</error>`;
+  return { name, duration_ms: 0, outcome: 'error', content };
+}
+
+function testSuite(suite: SuiteReport, failedSteps: Map<string, FailedStep>): TestSuite {
+  const firstAttempt = new Map(suite.flaky_failures?.map((step) => [step.step_index, step]));
+  const cases = suite.steps.map((step, index) => {
+    if (step.status === 'failed') return failedCase(step, failedSteps.get(stepKey(suite, index)));
+    if (step.status === 'skipped') return stepCase(step, 'skipped', `<skipped message="${attribute(step.reason)}"/>`);
+    const flake = firstAttempt.get(index);
+    return stepCase(step, 'passed', flake ? flakeXml(flake) : '');
+  });
+  const failed = suite.verdict === 'failed' || suite.verdict === 'buggy';
+  if (failed && !suite.steps.some((step) => step.status === 'failed')) {
+    cases.push(errorCase('suite', `the suite's verdict is "${suite.verdict}", though none of its steps failed`));
+  }
+  return { name: suite.suite_name, duration_ms: suite.duration_ms, file: suite.file, cases };
+}
+
+function stepCase(step: StepReport, outcome: TestCase['outcome'], content: string): TestCase {
+  return { name: step.step_name, duration_ms: step.duration_ms, outcome, content };
+}
+
+function failedCase(step: StepReport, failed: FailedStep | undefined): TestCase {
+  if (!failed) return stepCase(step, 'failure', '<failure message="the step failed"/>');
+  // In JUnit a failure is a wrong answer, and an error is a test that could not reach a verdict.
+  const fault = failed.assertion_failures.find(({ blame, type }) => blame === 'suite' || type === 'request');
+  const outcome = fault ? 'error' : 'failure';
+  const content = `<${outcome}${problemAttributes(failed, fault)}>${text(describeStep(failed))}</${outcome}>`;
+  return { ...stepCase(step, outcome, content), file: failed.file, line: failed.line };
+}
+
+/** `flakyFailure` is Maven Surefire's element; readers that do not know it still show `system-out`. */
+function flakeXml(failed: FailedStep): string {
+  const details = text(describeStep(failed));
+  return (
+    `<flakyFailure${problemAttributes(failed)}><stackTrace>${details}</stackTrace></flakyFailure>` +
+    `<system-out>Flaky: this step failed in the first attempt.\n\n${details}</system-out>`
+  );
+}
+
+function problemAttributes(failed: FailedStep, cause = failed.assertion_failures[0]): string {
+  return ` message="${attribute(failed.error)}" type="${attribute(cause?.type ?? 'step')}"`;
+}
+
+function describeStep(failed: FailedStep): string {
+  const parts = [`${failed.method} ${failed.url} -> ${failed.actual_status ?? 'no response'}`];
+  if (failed.assertion_failures.length === 0) parts.push(`${place(failed)}: ${failed.error}`);
+  for (const failure of failed.assertion_failures) parts.push(describeFailure(failure));
+  if (failed.curl) parts.push(failed.curl);
+  return parts.join('\n\n');
+}
+
+function describeFailure(failure: FailureReport): string {
+  const lines = [`${place(failure)}: ${failure.error}`];
+  if (failure.source) lines.push(`  > ${failure.source.trim()}`);
+  if (failure.expected || failure.actual)
+    lines.push(`  expected: ${failure.expected}`, `  actual:   ${failure.actual}`);
+  return lines.join('\n');
+}
+
+function place({ file, line }: Pick<FailureReport, 'file' | 'line'>): string {
+  return line === null ? file : `${file}:${line}`;
+}
+
+function documentXml(suites: TestSuite[], duration: number, startedAt?: string): string {
+  // The JUnit schema allows neither fractions nor a zone here.
+  const timestamp = startedAt ? ` timestamp="${attribute(startedAt.slice(0, 19))}"` : '';
+  return (
+    '<?xml version="1.0" encoding="UTF-8"?>\n' +
+    `<testsuites name="${RUN_SUITE}"${totals(suites, duration)}>\n` +
+    suites.map((suite) => suiteXml(suite, timestamp)).join('') +
+    '</testsuites>\n'
+  );
+}
+
+function suiteXml(suite: TestSuite, timestamp: string): string {
+  const name = attribute(suite.name);
+  const file = suite.file ? ` file="${attribute(suite.file)}"` : '';
+  const lines = [`  <testsuite name="${name}"${totals([suite], suite.duration_ms)}${timestamp}${file}>\n`];
+  for (const test of suite.cases) {
+    const where = (test.file ? ` file="${attribute(test.file)}"` : file) + (test.line ? ` line="${test.line}"` : '');
+    const start = `<testcase name="${attribute(test.name)}" classname="${name}"${time(test.duration_ms)}${where}`;
+    lines.push(test.content ? `    ${start}>\n      ${test.content}\n    </testcase>\n` : `    ${start}/>\n`);
+  }
+  lines.push('  </testsuite>\n');
+  return lines.join('');
+}
+
+function totals(suites: TestSuite[], duration: number): string {
+  const count = { passed: 0, failure: 0, error: 0, skipped: 0 };
+  for (const suite of suites) for (const test of suite.cases) count[test.outcome]++;
+  const tests = count.passed + count.failure + count.error + count.skipped;
+  return ` tests="${tests}" failures="${count.failure}" errors="${count.error}" skipped="${count.skipped}"${time(duration)}`;
+}
+
+function time(ms: number): string {
+  return ` time="${(ms / 1000).toFixed(3)}"`;
+}
+
+const ENTITIES: Record<string, string> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  '\t': '&#9;',
+  '\n': '&#10;',
+  '\r': '&#13;',
+};
+
+// XML 1.0 forbids most controls and lone surrogates even as character references, so they are spelled out.
+const UNSAFE_IN_TEXT = /[&<>]|[^\t\n -~\u00a0-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+const UNSAFE_IN_ATTRIBUTE = /[&<>"]|[^ -~\u00a0-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+
+function text(value: string): string {
+  return value.replace(UNSAFE_IN_TEXT, escapeCharacter);
+}
+
+function attribute(value = ''): string {
+  return value.replace(UNSAFE_IN_ATTRIBUTE, escapeCharacter);
+}
+
+function escapeCharacter(character: string): string {
+  return ENTITIES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
