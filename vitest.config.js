@@ -1,8 +1,21 @@
 import { defineConfig } from 'vitest/config';
 
+/** The bundler reads `with { type: 'text' }` imports as strings; Vite spells that `?raw`. */
+const textImports = {
+  name: 'text-imports',
+  enforce: 'pre',
+  transform(source) {
+    const code = source.replaceAll("' with { type: 'text' };", "?raw';");
+    return code === source ? null : { code, map: null };
+  },
+};
+
 export default defineConfig({
+  plugins: [textImports],
   test: {
     include: ['test/**/*.test.{js,ts}'],
+    // Otherwise Vitest replaces every style sheet with an empty one.
+    css: true,
     // Most tests start real processes; the limit is there to end a hang, not to measure speed.
     testTimeout: 120_000,
     hookTimeout: 180_000,

@@ -1,0 +1,96 @@
+import type { FailedStep, FailureReport } from '../model.ts';
+import { sideBySide } from './diff.ts';
+import { exchange } from './exchange.ts';
+import { place } from './format.ts';
+import type { Item } from './list.ts';
+import { type Content, html, type Markup } from './markup.ts';
+import { badge, type Verdict } from './verdict.ts';
+
+export interface Failure {
+  /** The card's id in the page. */
+  id: string;
+  step: FailedStep;
+  /** Its suite's verdict. */
+  verdict: Verdict;
+}
+
+/** Characters of markup after which cards lose their values and bodies, so that the page still opens. */
+const DETAIL_BUDGET = 30_000_000;
+
+export function failureItems(failures: Failure[]): Item[] {
+  let size = 0;
+  return failures.map((failure) => {
+    const { step } = failure;
+    const markup = card(failure, size < DETAIL_BUDGET ? fullDetails(step) : briefDetails(step));
+    size += markup.text.length;
+    const words = [step.suite_name, step.step_name, place(step), step.method, step.url, step.actual_status, step.error];
+    return { id: failure.id, verdict: failure.verdict, search: words.join(' '), markup };
+  });
+}
+
+function card({ step, verdict }: Failure, details: Markup): Markup {
+  return html`
+    <details class="card" open>
+      <summary>
+        <h3><span class="parent">${step.suite_name} /</span> ${step.step_name}</h3>
+        ${badge(verdict)}
+        <code class="call">
+          <b>${step.method}</b> ${step.url} → ${outcome(step)}
+        </code>
+      </summary>
+      <div class="card-body">
+        ${verdict === 'flaky' && html`<p class="note">This failed in the first attempt; the suite passed when run again.</p>`}
+        ${details}
+      </div>
+    </details>`;
+}
+
+function outcome(step: FailedStep): Content {
+  if (step.actual_status !== null) return html`<b>${step.actual_status}</b>`;
+  return step.request ? 'no response' : 'not sent';
+}
+
+function fullDetails(step: FailedStep): Markup {
+  return html`
+    ${step.assertion_failures.length > 0 ? step.assertion_failures.map(problem) : stepError(step)}
+    ${step.request && exchange(step.request, step.response)}
+    ${step.curl && command(step.curl)}`;
+}
+
+function briefDetails(step: FailedStep): Markup {
+  return html`${stepError(step)}<p class="note">This run has too many failures to show each in full: see report.json.</p>`;
+}
+
+function stepError(step: FailedStep): Markup {
+  return html`<div class="problem"><p class="error">${step.error}</p>${source({ ...step, source: '' })}</div>`;
+}
+
+function problem(failure: FailureReport): Markup {
+  return html`
+    <div class="problem">
+      <p class="error">
+        <span>${failure.error}</span>
+        <code class="tag">${failure.type}${failure.key && ` ${failure.key}`}</code>
+        ${failure.blame === 'suite' && html`<span class="tag blame">the suite is at fault</span>`}
+      </p>
+      ${source(failure)}
+      ${(failure.expected || failure.actual) && sideBySide(failure.expected, failure.actual)}
+    </div>`;
+}
+
+function source(failure: Pick<FailureReport, 'file' | 'line' | 'source'>): Markup {
+  return html`
+    <p class="source">
+      <code class="place">${place(failure)}</code>
+      ${failure.source && html`<code class="line">${failure.source.trim()}</code>`}
+    </p>`;
+}
+
+function command(curl: string): Markup {
+  // As JSON, the command reaches the clipboard exactly, whatever characters the page has to spell out.
+  return html`
+    <div class="command">
+      <pre tabindex="0">${curl}</pre>
+      <button type="button" data-copy="${JSON.stringify(curl)}" aria-live="polite">Copy curl</button>
+    </div>`;
+}

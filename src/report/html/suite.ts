@@ -1,0 +1,57 @@
+import type { StepReport, SuiteReport } from '../model.ts';
+import { exchange } from './exchange.ts';
+import type { Failure } from './failure.ts';
+import { count, duration, plural } from './format.ts';
+import type { Item } from './list.ts';
+import { html, type Markup } from './markup.ts';
+import { badge } from './verdict.ts';
+
+const STEPS_A_PAGE = 200;
+
+export function suiteItem(id: string, suite: SuiteReport, failures: Failure[]): Item {
+  const words = suite.steps.map((step) => `${step.step_name} ${step.method} ${step.url}`);
+  const errors = failures.map(({ step }) => step.error);
+  const markup = html`
+    <details class="suite">
+      <summary>
+        ${badge(suite.verdict)}
+        <span class="name">${suite.suite_name} <code>${suite.file}</code></span>
+        <span class="figure">${tally(suite)}</span>
+        <span class="time">${duration(suite.duration_ms)}</span>
+      </summary>
+      ${stepList(suite, failures)}
+    </details>`;
+  return { id, verdict: suite.verdict, search: [suite.suite_name, suite.file, ...words, ...errors].join(' '), markup };
+}
+
+function tally(suite: SuiteReport): string {
+  const parts = [`${count(suite.passed_steps)}/${plural(suite.total_steps, 'step')}`];
+  if (suite.skipped_steps > 0) parts.unshift(`${count(suite.skipped_steps)} skipped`);
+  if (suite.attempts > 1) parts.unshift(plural(suite.attempts, 'attempt'));
+  return parts.join(' · ');
+}
+
+export function stepList(suite: SuiteReport, failures: Failure[]): Markup {
+  const failureAt = new Map(failures.map((failure) => [failure.step.step_index, failure]));
+  const rows = suite.steps.map((step, index) => stepRow(step, failureAt.get(index)));
+  const laterPages: Markup[] = [];
+  for (let start = STEPS_A_PAGE; start < rows.length; start += STEPS_A_PAGE) {
+    laterPages.push(html`<template>${rows.slice(start, start + STEPS_A_PAGE)}</template>`);
+  }
+  return html`
+    <ol class="steps">${rows.slice(0, STEPS_A_PAGE)}${laterPages}</ol>
+    ${laterPages.length > 0 && html`<button type="button" data-more-steps>Show more steps</button>`}`;
+}
+
+function stepRow(step: StepReport, failure: Failure | undefined): Markup {
+  const link =
+    failure && html`<a href="#${failure.id}">${step.status === 'failed' ? 'See why' : 'Failed at first'}</a>`;
+  const cells = html`
+    <i role="img" aria-label="${step.status}"></i>
+    <span>${step.step_name} ${link}${step.reason && html`<small>${step.reason}</small>`}</span>
+    <code>${step.method} ${step.url}</code>
+    <b>${step.actual_status}</b>
+    <span class="time">${step.status === 'skipped' ? 'skipped' : duration(step.duration_ms)}</span>`;
+  if (!step.request) return html`<li class="step">${cells}</li>`;
+  return html`<li><details><summary class="step">${cells}</summary>${exchange(step.request, step.response)}</details></li>`;
+}

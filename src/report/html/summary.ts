@@ -1,0 +1,54 @@
+import type { RunKind, RunReport } from '../model.ts';
+import { count, duration, plural } from './format.ts';
+import { type Content, html, type Markup } from './markup.ts';
+import type { Verdict } from './verdict.ts';
+
+const KIND_NAMES: Record<RunKind, string> = {
+  test_suite_run: 'Live run',
+  rerecord: 'Recording',
+  sandbox_run: 'Sandbox run',
+};
+
+export function headline({ error, total_suites: total, failed_suites: failed }: RunReport): string {
+  if (error !== undefined) return 'The run gave no verdict';
+  if (failed > 0) return `${count(failed)} of ${plural(total, 'suite')} failed`;
+  if (total === 0) return 'No suite ran';
+  return total === 1 ? 'The suite passed' : `All ${plural(total, 'suite')} passed`;
+}
+
+export function summary(report: RunReport, counts: [Verdict, number][]): Markup {
+  const passed = report.error === undefined && report.status === 'all_passed' && report.total_suites > 0;
+  const parts = counts.map(([verdict, suites]) => `${count(suites)} ${verdict}`);
+  if (report.not_run_suites > 0) parts.push(`${count(report.not_run_suites)} not run`);
+  return html`
+    <section class="summary ${passed ? 'passed' : 'failed'}">
+      <div class="verdict">
+        <span class="verdict-icon"></span>
+        <div><h1>${headline(report)}</h1><p>${parts.join(' · ')}</p></div>
+      </div>
+      ${report.error && html`<p class="run-error">${report.error}</p>`}
+      ${proportions(counts, report.total_suites + report.not_run_suites)}
+      <dl class="facts">
+        ${fact('App', report.base_url)}
+        ${fact('Started', html`<time datetime="${report.started_at}">${report.started_at}</time>`)}
+        ${fact('Duration', duration(report.duration_ms))}
+        ${fact(KIND_NAMES[report.kind], html`<code>${report.test_run_id}</code>`)}
+      </dl>
+    </section>`;
+}
+
+function fact(name: string, value: Content): Markup {
+  return html`<div><dt class="label">${name}</dt><dd>${value}</dd></div>`;
+}
+
+/** SVG, because the content security policy allows no style attribute. */
+function proportions(counts: [Verdict, number][], total: number): Markup {
+  let start = 0;
+  const segments = counts.map(([verdict, suites]) => {
+    // One failure among thousands of suites must still be seen.
+    const width = Math.max(0.5, (100 * suites) / total);
+    start += width;
+    return html`<rect class="${verdict}" x="${start - width}%" width="${width}%" height="100%"/>`;
+  });
+  return html`<svg class="proportions" aria-hidden="true">${segments}</svg>`;
+}
