@@ -21,7 +21,7 @@ interface TestSuite {
 const RUN_SUITE = 'reprise';
 
 export function renderJUnit(report: RunReport): string {
-  const failedSteps = new Map(report.failed_steps?.map((step) => [stepKey(step, step.step_index), step]));
+  const failedSteps = groupByStep(report.failed_steps ?? []);
   const suites = report.per_suite.map((suite) => testSuite(suite, failedSteps));
   const cases = runCases(report.error, report.not_run_suites);
   if (cases.length > 0) suites.push({ name: RUN_SUITE, duration_ms: 0, cases });
@@ -31,6 +31,16 @@ export function renderJUnit(report: RunReport): string {
 /** For a run that could not start: a pipeline that reads only the XML must not take it for a pass. */
 export function renderJUnitError(message: string): string {
   return documentXml([{ name: RUN_SUITE, duration_ms: 0, cases: runCases(message, 0) }], 0);
+}
+
+/** A copied file can repeat a suite's id and name, so one key may have several failures, in the order of the run. */
+function groupByStep(steps: FailedStep[]): Map<string, FailedStep[]> {
+  const groups = new Map<string, FailedStep[]>();
+  for (const step of steps) {
+    const key = stepKey(step, step.step_index);
+    groups.set(key, [...(groups.get(key) ?? []), step]);
+  }
+  return groups;
 }
 
 function stepKey(suite: Pick<SuiteReport, 'suite_id' | 'suite_name'>, index: number): string {
@@ -52,10 +62,10 @@ function errorCase(name: string, message: string): TestCase {
   return { name, duration_ms: 0, outcome: 'error', content };
 }
 
-function testSuite(suite: SuiteReport, failedSteps: Map<string, FailedStep>): TestSuite {
+function testSuite(suite: SuiteReport, failedSteps: Map<string, FailedStep[]>): TestSuite {
   const firstAttempt = new Map(suite.flaky_failures?.map((step) => [step.step_index, step]));
   const cases = suite.steps.map((step, index) => {
-    if (step.status === 'failed') return failedCase(step, failedSteps.get(stepKey(suite, index)));
+    if (step.status === 'failed') return failedCase(step, failedSteps.get(stepKey(suite, index))?.shift());
     if (step.status === 'skipped') return stepCase(step, 'skipped', `<skipped message="${attribute(step.reason)}"/>`);
     const flake = firstAttempt.get(index);
     return stepCase(step, 'passed', flake ? flakeXml(flake) : '');

@@ -1,0 +1,46 @@
+// Bundles src/ into dist/. Each dynamic import becomes a chunk, so a command loads only what it uses.
+import { chmodSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { licenceNotices } from './build-licences.js';
+import { buildValidator } from './build-validator.js';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+await buildValidator();
+
+const { outputFiles, metafile } = await build({
+  entryPoints: { main: 'src/main.ts' },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 400,
+  legalComments: 'none',
+  metafile: true,
+  write: false,
+  // Bundled CommonJS libraries still ask for Node's own modules through require.
+  banner: {
+    js: "import{createRequire as __requireFrom}from'node:module';const require=__requireFrom(import.meta.url);",
+  },
+  logLevel: 'warning',
+});
+
+const files = new Map(outputFiles.map(({ path, contents }) => [basename(path), contents]));
+files.set('THIRD-PARTY-LICENSES.txt', licenceNotices(Object.keys(metafile.inputs)));
+
+// The entry file goes last and each file is renamed into place, so a run during a build sees whole files.
+mkdirSync('dist', { recursive: true });
+for (const name of [...files.keys()].sort((a, b) => (a === 'main.js') - (b === 'main.js'))) {
+  const temporary = join('dist', `.${name}.${process.pid}`);
+  writeFileSync(temporary, files.get(name));
+  renameSync(temporary, join('dist', name));
+}
+for (const name of readdirSync('dist')) {
+  if (!files.has(name) && !name.startsWith('.')) rmSync(join('dist', name), { recursive: true, force: true });
+}
+chmodSync('bin/reprise.js', 0o755);

@@ -1,0 +1,137 @@
+import { RUN_KINDS } from '../../report/model.ts';
+import * as read from './values.ts';
+
+export interface Flag<T = unknown> {
+  /** As help shows it. */
+  spelling: string;
+  help: string;
+  /** Other long names, which work and are not shown. */
+  aliases?: string[];
+  /** Absent for a switch. A flag that can be repeated reads to a list, and its lists are joined. */
+  read?: (text: string) => T;
+  hidden?: boolean;
+}
+
+const many =
+  <T>(readOne: (text: string) => T) =>
+  (text: string): T[] => [readOne(text)];
+
+/** Every flag of every command. A key here is the option's name in code. */
+export const FLAGS = {
+  baseUrl: {
+    spelling: '--base-url <url>',
+    aliases: ['base-path', 'app-url'],
+    help: 'where the app listens',
+    read: read.httpUrl,
+  },
+  header: {
+    spelling: '-H, --header <header>',
+    aliases: ['auth-header'],
+    help: '"Name: value" for every request to the app (repeatable)',
+    read: many(read.header),
+  },
+  var: { spelling: '--var <name=value>', help: 'set a variable (repeatable)', read: many(read.assignment) },
+  varFile: {
+    spelling: '--var-file <file>',
+    help: 'variables from YAML, JSON or NAME=VALUE lines',
+    read: many(read.text),
+  },
+  secret: {
+    spelling: '--secret <name=value>',
+    help: 'set a variable that is masked in all output',
+    read: many(read.assignment),
+  },
+  timeout: { spelling: '--timeout <seconds>', help: 'for each whole response (default: 30)', read: read.seconds },
+  rateLimit: {
+    spelling: '--rate-limit <n>',
+    help: 'at most this many requests a second',
+    read: read.number({ least: 0 }),
+  },
+  maxBody: { spelling: '--max-body <size>', help: 'largest response (default: 64MiB)', read: read.size },
+  webhookUrl: { spelling: '--webhook-url <url>', help: 'ask this URL before and after each step', read: read.httpUrl },
+  cacert: { spelling: '--cacert <file>', help: 'also trust these authorities (PEM)', read: read.text },
+  cert: { spelling: '--cert <file>', help: 'client certificate (PEM)', read: read.text },
+  key: { spelling: '--key <file>', help: 'its private key (PEM)', read: read.text },
+  insecure: { spelling: '--insecure', help: 'do not verify certificates' },
+
+  testDir: {
+    spelling: '--test-dir <dir>',
+    help: 'where the suite files are (default: reprise/tests)',
+    read: read.text,
+  },
+  suite: {
+    spelling: '--suite <name>',
+    aliases: ['suite-name'],
+    help: 'only this suite (repeatable)',
+    read: many(read.text),
+  },
+  label: { spelling: '--label <label>', help: 'only suites with this label (repeatable)', read: read.commaList },
+  shard: { spelling: '--shard <i/n>', help: 'only the i-th of n equal shares of the suites', read: read.shard },
+  jobs: {
+    spelling: '--jobs <n>',
+    help: 'suites side by side (default: 1)',
+    read: read.number({ least: 1, whole: true }),
+  },
+  flakyRuns: {
+    spelling: '--flaky-runs <n>',
+    help: 'run a failed suite up to n more times; if it passes, it is flaky',
+    read: read.number({ least: 0, whole: true }),
+  },
+  bail: { spelling: '--bail', help: 'start no more suites after a failure' },
+
+  progressFile: { spelling: '--progress-file <file>', help: 'write NDJSON events here', read: read.text },
+  output: {
+    spelling: '--output <format>',
+    help: 'text, json or junit on stdout',
+    read: read.oneOf(['text', 'json', 'junit']),
+  },
+  verbose: { spelling: '--verbose', help: 'show every step, and long values whole' },
+  kind: { spelling: '--kind <kind>', help: RUN_KINDS.join(', '), read: read.oneOf(RUN_KINDS) },
+  dir: { spelling: '--dir <dir>', help: 'folder for the suites (default: reprise/tests)', read: read.text },
+
+  json: { spelling: '--json', help: 'print one JSON document on stdout' },
+  disableAnsi: { spelling: '--disable-ansi', help: 'no colours and no live line', hidden: true },
+  ci: { spelling: '--ci', help: 'accepted for scripts written for Keploy', hidden: true },
+  cloud: { spelling: '--cloud', help: 'accepted for scripts written for Keploy', hidden: true },
+} satisfies Record<string, Flag>;
+
+export type FlagName = keyof typeof FLAGS;
+export type Options = {
+  [Name in FlagName]?: (typeof FLAGS)[Name] extends { read(text: string): infer Value } ? Value : boolean;
+};
+
+export const COMMON_FLAGS: FlagName[] = ['json', 'disableAnsi', 'ci', 'cloud'];
+export const REQUEST_FLAGS: FlagName[] = [
+  'baseUrl',
+  'header',
+  'var',
+  'varFile',
+  'secret',
+  'timeout',
+  'rateLimit',
+  'maxBody',
+  'webhookUrl',
+  'cacert',
+  'cert',
+  'key',
+  'insecure',
+];
+export const RUN_FLAGS: FlagName[] = [
+  ...REQUEST_FLAGS,
+  'testDir',
+  'suite',
+  'label',
+  'shard',
+  'jobs',
+  'flakyRuns',
+  'bail',
+  'progressFile',
+  'output',
+  'verbose',
+];
+/** Those that may stand in the config file. */
+export const CONFIG_FLAGS: FlagName[] = [...RUN_FLAGS, 'disableAnsi', 'ci', 'cloud'];
+
+export function longName(name: FlagName): string {
+  return /--([\w-]+)/.exec(FLAGS[name].spelling)?.[1] ?? name;
+}

@@ -1,0 +1,9 @@
+import { table } from '../../report/table.ts';
+import { printableLine } from '../../system/terminal.ts';
+import type { Answer } from './command.ts';
+
+/** An array in JSON, and a table with these columns in text. */
+export function listing<Row>(rows: Row[], whenEmpty: string, columns: Record<string, (row: Row) => string>): Answer {
+  const cells = () => rows.map((row) => Object.values(columns).map((cell) => printableLine(cell(row))));
+  return { json: () => rows, text: (paint) => `${table(Object.keys(columns), cells(), paint) || whenEmpty}\n` };
+}

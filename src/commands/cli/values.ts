@@ -1,0 +1,68 @@
+import type { Header } from '../../runner/http/message.ts';
+
+// Readers of flag values. They throw the remedy, and never repeat the value: it may be a secret.
+
+export class BadValue extends Error {}
+
+export function text(value: string): string {
+  if (value.trim() === '') throw new BadValue('it is empty');
+  return value;
+}
+
+export function commaList(value: string): string[] {
+  return value.split(',').map((item) => text(item).trim());
+}
+
+export function httpUrl(value: string): URL {
+  const address = /^[\w.[\]:-]+:\d+(?:\/|$)/.test(value) ? `http://${value}` : value.trim();
+  if (/^https?:\/\//i.test(address) && URL.canParse(address)) return new URL(address);
+  throw new BadValue('give an http(s) URL, such as http://localhost:8080');
+}
+
+export function number({ least, whole = false }: { least: number; whole?: boolean }) {
+  return (value: string): number => {
+    if ((whole ? /^\d+$/ : /^\d*\.?\d+$/).test(value) && Number(value) >= least) return Number(value);
+    throw new BadValue(`give a ${whole ? 'whole ' : ''}number of at least ${least}`);
+  };
+}
+
+export function seconds(value: string): number {
+  return number({ least: 0.001 })(value.replace(/(?<=\d)s$/, ''));
+}
+
+export function size(value: string): number {
+  const [, amount, unit = ''] = /^(\d*\.?\d+) ?([kmg]?)(?:i?b)?$/i.exec(value) ?? [];
+  const bytes = Math.floor(Number(amount) * 1024 ** ['', 'k', 'm', 'g'].indexOf(unit.toLowerCase()));
+  // A longer body could not be held as one text.
+  if (bytes >= 1 && bytes <= 500 * 2 ** 20) return bytes;
+  throw new BadValue('give a size of at most 500MiB, such as 128MiB, or a number of bytes');
+}
+
+export function oneOf<const T extends string>(choices: readonly T[]) {
+  return (value: string): T => {
+    const choice = choices.find((known) => known === value.toLowerCase());
+    if (choice === undefined) throw new BadValue(`give one of ${choices.join(', ')}`);
+    return choice;
+  };
+}
+
+export function shard(value: string): { index: number; total: number } {
+  const [index = 0, total = 0] = /^(\d+)\/(\d+)$/.exec(value)?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= total) return { index, total };
+  throw new BadValue('give i/n with i from 1 to n, such as 2/4');
+}
+
+export function assignment(value: string): [name: string, value: string] {
+  const equals = value.indexOf('=');
+  if (equals < 1) throw new BadValue('write it as NAME=VALUE');
+  return [value.slice(0, equals).trim(), value.slice(equals + 1)];
+}
+
+export function header(value: string): Header {
+  if (/[^\t\x20-\x7e\x80-\uffff]/.test(value)) throw new BadValue('it holds a line break or a control character');
+  const [, name, content = ''] = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:(.*)$/.exec(value) ?? [];
+  if (name !== undefined) return [name, content.trim()];
+  // Keploy's --auth-header takes the value alone.
+  if (/^(?:Bearer|Basic|Token) \S/i.test(value)) return ['Authorization', value];
+  throw new BadValue('write it as "Name: value"');
+}

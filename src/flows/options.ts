@@ -1,0 +1,31 @@
+import type { Json } from '../json/value.ts';
+import type { Header } from '../runner/http/message.ts';
+import type { Selection } from '../suite/select.ts';
+
+/** How to talk to the app. The names are those of the flags. */
+export interface RequestOptions {
+  baseUrl?: URL;
+  header?: Header[];
+  var?: [name: string, value: Json][];
+  varFile?: string[];
+  secret?: [name: string, value: string][];
+  timeout?: number;
+  rateLimit?: number;
+  maxBody?: number;
+  webhookUrl?: URL;
+  cacert?: string;
+  cert?: string;
+  key?: string;
+  insecure?: boolean;
+}
+
+export interface FileOptions extends Selection {
+  testDir?: string;
+}
+
+export interface RunOptions extends RequestOptions, FileOptions {
+  flakyRuns?: number;
+  jobs?: number;
+  bail?: boolean;
+  verbose?: boolean;
+}

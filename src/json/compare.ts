@@ -1,0 +1,46 @@
+import { asText } from './text.ts';
+import { type ExactNumber, isNumber, isObject, isScalar, type Json, member } from './value.ts';
+
+/** One spelling for each value: `1.10`, `1.1` and `11e-1` all give `11e-1`. */
+export function canonicalNumber(value: number | ExactNumber): string {
+  const [, sign = '', whole = '', fraction = '', exponent = '0'] =
+    /^(-?)(\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(String(value)) ?? [];
+  const digits = (whole + fraction).replace(/^0+/, '');
+  let length = digits.length;
+  while (digits[length - 1] === '0') length--;
+  if (length === 0) return '0';
+  return `${sign}${digits.slice(0, length)}e${BigInt(exponent) + BigInt(digits.length - length - fraction.length)}`;
+}
+
+/** Deep equality, types included. */
+export function equal(left: Json | undefined, right: Json | undefined): boolean {
+  if (left === right) return true;
+  if (isNumber(left) && isNumber(right)) return canonicalNumber(left) === canonicalNumber(right);
+  if (Array.isArray(left) && Array.isArray(right)) {
+    return left.length === right.length && left.every((item, index) => equal(item, right[index]));
+  }
+  if (!isObject(left) || !isObject(right)) return false;
+  const keys = Object.keys(left);
+  return keys.length === Object.keys(right).length && keys.every((key) => equal(left[key], member(right, key)));
+}
+
+/** Deep equality, where two scalars may also be equal as text: `7` and `"7"`. */
+export function looselyEqual(left: Json, right: Json): boolean {
+  if (equal(left, right)) return true;
+  // The text "null" in a response is a bug of its own, never the null that a suite expects.
+  return left !== null && right !== null && isScalar(left) && isScalar(right) && asText(left) === asText(right);
+}
+
+/** Whether `part` is a subset of an object or members of an array, at any depth; scalars must be equal. */
+export function contains(whole: Json, part: Json): boolean {
+  if (Array.isArray(whole) && Array.isArray(part)) {
+    return part.every((wanted) => whole.some((item) => contains(item, wanted)));
+  }
+  if (isObject(whole) && isObject(part)) {
+    return Object.entries(part).every(([key, wanted]) => {
+      const value = member(whole, key);
+      return value !== undefined && contains(value, wanted);
+    });
+  }
+  return looselyEqual(whole, part);
+}

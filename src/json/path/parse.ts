@@ -1,0 +1,98 @@
+export class PathError extends Error {}
+
+export type Selector =
+  | { kind: 'name'; name: string }
+  | { kind: 'wildcard' }
+  | { kind: 'slice'; start: number | undefined; end: number | undefined; step: number }
+  | { kind: 'filter'; expression: string };
+
+export interface Segment {
+  /** Written with `..`: the selectors apply at every depth. */
+  deep: boolean;
+  selectors: Selector[];
+}
+
+export const QUOTED = String.raw`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"`;
+const WHOLLY_QUOTED = new RegExp(`^(?:${QUOTED})$`, 's');
+const DOT_NAME = /[^.[\]()'"?*]+|\*/y;
+const ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
+
+/** Reads a JSONPath whole, so that a mistake in it is an error even where the data would never reach it. */
+export function parsePath(path: string): Segment[] {
+  const text = withRoot(path.trim());
+  const segments: Segment[] = [];
+  let index = 1;
+  while (index < text.length) {
+    const deep = text.startsWith('..', index);
+    const dotted = text[index] === '.';
+    if (dotted) index += deep ? 2 : 1;
+    if (text[index] === '[') {
+      const { parts, end } = splitBracket(text, index);
+      segments.push({ deep, selectors: parts.map(parseSelector) });
+      index = end;
+      continue;
+    }
+    DOT_NAME.lastIndex = index;
+    const name = dotted ? DOT_NAME.exec(text)?.[0] : undefined;
+    if (name === undefined) throw new PathError(`a name or [...] must follow "${text.slice(0, index)}"`);
+    if (/[=<>!|&]/.test(name)) throw new PathError(`"${name}" is not a plain name; write it as ['${name}']`);
+    segments.push({ deep, selectors: [name === '*' ? { kind: 'wildcard' } : { kind: 'name', name }] });
+    index += name.length;
+  }
+  return segments;
+}
+
+function withRoot(path: string): string {
+  if (path === '' || path === '.' || path === '$.') return '$';
+  if (/^\$(?:$|[.[])/.test(path)) return path;
+  return /^[.[]/.test(path) ? `$${path}` : `$.${path}`;
+}
+
+/** The comma-separated parts of the bracket that opens at `start`. */
+function splitBracket(text: string, start: number): { parts: string[]; end: number } {
+  const token = new RegExp(String.raw`${QUOTED}|(?<=[~(]\s{0,3})/(?:[^/\\]|\\.)+/|.`, 'sy');
+  const parts: string[] = [];
+  let partStart = start + 1;
+  let depth = 0;
+  token.lastIndex = partStart;
+  for (let match = token.exec(text); match; match = token.exec(text)) {
+    const [char] = match;
+    if (depth === 0 && (char === ',' || char === ']')) {
+      parts.push(text.slice(partStart, match.index).trim());
+      partStart = token.lastIndex;
+      if (char === ']') return { parts, end: partStart };
+    } else if (char === '[' || char === '(') depth++;
+    else if (char === ']' || char === ')') depth--;
+  }
+  throw new PathError('a bracket or a quote is not closed');
+}
+
+function parseSelector(text: string): Selector {
+  if (text === '*') return { kind: 'wildcard' };
+  if (text.startsWith('?')) return { kind: 'filter', expression: text.slice(1) };
+  if (WHOLLY_QUOTED.test(text)) return { kind: 'name', name: unquote(text) };
+  if (/^[\w$-]+$/.test(text)) return { kind: 'name', name: text };
+  const slice = /^(-?\d+)?\s*:\s*(-?\d+)?(?:\s*:\s*([1-9]\d*)?)?$/.exec(text);
+  if (!slice) throw new PathError(`[${text}] is not an index, a quoted name, a slice, * or a ?filter`);
+  const [start, end, step = 1] = slice.slice(1).map((part) => (part === undefined ? undefined : Number(part)));
+  return { kind: 'slice', start, end, step };
+}
+
+export function unquote(quoted: string): string {
+  return quoted
+    .slice(1, -1)
+    .replace(/\\(?:u([\da-fA-F]{4})|(.))/gs, (_escape, code: string | undefined, char: string) =>
+      code ? String.fromCharCode(Number.parseInt(code, 16)) : (ESCAPES[char] ?? char),
+    );
+}
+
+/** Whether the path names one place, and so gives a value instead of a list. */
+export function isDefinite(segment: Segment): boolean {
+  return !segment.deep && segment.selectors.length === 1 && segment.selectors[0]?.kind === 'name';
+}
+
+/** The path of a member or an element of the value at `parent`. */
+export function childPath(parent: string, key: string | number): string {
+  if (typeof key === 'number') return `${parent}[${key}]`;
+  return /^[A-Za-z_][\w-]*$/.test(key) ? `${parent}.${key}` : `${parent}[${JSON.stringify(key)}]`;
+}

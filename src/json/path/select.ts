@@ -1,0 +1,57 @@
+import { isObject, isScalar, type Json, member } from '../value.ts';
+import { isDefinite, type Segment, type Selector } from './parse.ts';
+
+export type Predicate = (item: Json, root: Json) => boolean;
+export type Filters = ReadonlyMap<string, Predicate>;
+
+const NO_FILTERS: Filters = new Map();
+
+/**
+ * The value at a definite path, or the list of matches of any other. Undefined means missing: for a list, that the
+ * definite part in front of it is missing or holds no items to choose from.
+ */
+export function select(segments: readonly Segment[], root: Json, filters = NO_FILTERS): Json | undefined {
+  let nodes = [root];
+  let definite = true;
+  for (const segment of segments) {
+    if (definite && !isDefinite(segment)) {
+      if (nodes.every(isScalar)) return undefined;
+      definite = false;
+    }
+    const parents = segment.deep ? nodes.flatMap(selfAndDescendants) : nodes;
+    nodes = parents.flatMap((node) => segment.selectors.flatMap((selector) => choose(selector, node, root, filters)));
+  }
+  return definite ? nodes[0] : nodes;
+}
+
+function choose(selector: Selector, node: Json, root: Json, filters: Filters): Json[] {
+  switch (selector.kind) {
+    case 'name': {
+      const value = named(node, selector.name);
+      return value === undefined ? [] : [value];
+    }
+    case 'wildcard':
+      return children(node);
+    case 'slice':
+      if (!Array.isArray(node)) return [];
+      return node.slice(selector.start, selector.end).filter((_item, index) => index % selector.step === 0);
+    case 'filter':
+      return children(node).filter((item) => filters.get(selector.expression)?.(item, root));
+  }
+}
+
+function named(node: Json, name: string): Json | undefined {
+  if (isObject(node)) return member(node, name);
+  if (!Array.isArray(node)) return undefined;
+  if (name === 'length') return node.length;
+  return /^-?\d+$/.test(name) ? node.at(Number(name)) : undefined;
+}
+
+function children(node: Json): Json[] {
+  if (isScalar(node)) return [];
+  return Array.isArray(node) ? node : Object.values(node);
+}
+
+function selfAndDescendants(node: Json): Json[] {
+  return [node, ...children(node).flatMap(selfAndDescendants)];
+}

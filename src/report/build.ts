@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import { isGreen, type SuiteResult } from '../runner/results.ts';
+import { suiteId } from '../suite/model.ts';
+import type { Secrets } from '../system/secrets.ts';
+import { type FailedStep, REPORT_FORMAT_VERSION, type RunKind, type RunReport, type SuiteReport } from './model.ts';
+import { StepWriter } from './steps.ts';
+
+// A long run must fit in memory and open in a browser, so detail thins out as steps add up.
+const PASSED = { steps: 200, bodyLimit: 4 * 1024, afterwards: 0 };
+const FAILED = { steps: 200, bodyLimit: 64 * 1024, afterwards: 1024 };
+
+/** Our own words and ids; masking a secret that happens to be "passed" must not break them. */
+const NEVER_MASKED = new Set(['suite_id', 'step_id', 'verdict', 'status', 'method', 'type', 'blame', 'file']);
+
+export interface RunHeading {
+  kind: RunKind;
+  baseUrl: string;
+  selected: number;
+  curlFlags: readonly string[];
+}
+
+/** Takes suite results as they come, in any order, and keeps only what the report shows. */
+export class ReportBuilder {
+  readonly id: string;
+  private readonly startedAt = new Date();
+  private readonly writer: StepWriter;
+  private readonly entries: { suite: SuiteReport; failed: FailedStep[]; secretsKnown: number }[] = [];
+  private readonly seen = { passed: 0, failed: 0 };
+
+  constructor(
+    private readonly heading: RunHeading,
+    private readonly secrets: Secrets,
+  ) {
+    // Ids sort by the time of their start, to the millisecond.
+    const time = this.startedAt.toISOString().replace(/[-:Z]/g, '').replace(/[T.]/g, '-');
+    this.id = `${time}${randomUUID().slice(0, 5)}`;
+    this.writer = new StepWriter(secrets, heading.curlFlags);
+  }
+
+  async add(result: SuiteResult, position: number): Promise<void> {
+    const { suite, steps, verdict, attempts, firstAttempt } = result;
+    const secretsKnown = this.secrets.size;
+    const counted = (status: string) => steps.filter((step) => step.status === status).length;
+    const report: SuiteReport = {
+      suite_id: suiteId(suite),
+      suite_name: this.writer.text(suite.name),
+      verdict,
+      file: suite.at.source.file,
+      total_steps: steps.length,
+      passed_steps: counted('passed'),
+      failed_steps: counted('failed'),
+      skipped_steps: counted('skipped'),
+      duration_ms: Math.round(result.durationMs),
+      attempts,
+      steps: steps.map((step) => {
+        const hasRoom = this.seen.passed++ < PASSED.steps || (!isGreen(verdict) && this.seen.failed < FAILED.steps);
+        return this.writer.summary(step, hasRoom ? PASSED.bodyLimit : PASSED.afterwards);
+      }),
+    };
+    if (firstAttempt) report.flaky_failures = await this.failedSteps(firstAttempt);
+    this.entries[position] = { suite: report, failed: await this.failedSteps(result), secretsKnown };
+  }
+
+  finish(error?: string): RunReport {
+    // A later suite may have shown that a value in an earlier one is a secret.
+    const entries = this.entries.flatMap((entry) =>
+      entry.secretsKnown === this.secrets.size ? entry : this.maskAgain(entry),
+    );
+    const passed = entries.filter(({ suite }) => isGreen(suite.verdict)).length;
+    const failedSteps = entries.flatMap(({ failed }) => failed);
+    return {
+      format_version: REPORT_FORMAT_VERSION,
+      kind: this.heading.kind,
+      test_run_id: this.id,
+      status: passed === this.heading.selected && error === undefined ? 'all_passed' : 'has_failures',
+      ...(error !== undefined && { error: this.writer.text(error) }),
+      started_at: this.startedAt.toISOString(),
+      duration_ms: Date.now() - this.startedAt.getTime(),
+      base_url: this.writer.text(this.heading.baseUrl),
+      total_suites: entries.length,
+      passed_suites: passed,
+      failed_suites: entries.length - passed,
+      not_run_suites: this.heading.selected - entries.length,
+      per_suite: entries.map(({ suite }) => suite),
+      ...(passed < entries.length && { failed_steps: failedSteps }),
+    };
+  }
+
+  private async failedSteps({ suite, steps }: SuiteResult): Promise<FailedStep[]> {
+    const failed: FailedStep[] = [];
+    for (const step of steps) {
+      if (step.status !== 'failed') continue;
+      const bodyLimit = this.seen.failed++ < FAILED.steps ? FAILED.bodyLimit : FAILED.afterwards;
+      failed.push(await this.writer.failed(suite, step, bodyLimit));
+    }
+    return failed;
+  }
+
+  private maskAgain<T extends object>(data: T): T {
+    const fields = data as Record<string, unknown>;
+    for (const [key, value] of Object.entries(fields)) {
+      if (typeof value === 'object' && value !== null) this.maskAgain(value);
+      else if (typeof value === 'string' && !NEVER_MASKED.has(key)) fields[key] = this.secrets.mask(value);
+    }
+    return data;
+  }
+}

@@ -1,0 +1,146 @@
+import { describeLocation } from '../suite/source.ts';
+import type { Violation } from '../system/errors.ts';
+import { type Paint, printable, printableLine } from '../system/terminal.ts';
+import { clip, count, formatDuration } from '../system/words.ts';
+import type { FailedStep, FailureReport, RunReport, SuiteReport } from './model.ts';
+import { table } from './table.ts';
+
+/** Past these the terminal points to the report, unless --verbose asks for everything. */
+const MAX_PASSED_ROWS = 50;
+const MAX_DETAILED_STEPS = 50;
+const MAX_VALUE = 600;
+
+export interface TextOptions {
+  paint: Paint;
+  verbose: boolean;
+}
+
+export function renderText(report: RunReport, url: string | undefined, options: TextOptions): string {
+  const { paint, verbose } = options;
+  const failed = report.failed_steps ?? [];
+  const detailed = verbose ? failed : failed.slice(0, MAX_DETAILED_STEPS);
+  const sections = [
+    suiteTable(report.per_suite, options),
+    verbose && report.per_suite.map((suite) => stepTable(suite, paint)).join('\n\n'),
+    failedTable(failed, paint),
+    ...detailed.map((step) => failedStep(step, options)),
+    detailed.length < failed.length &&
+      `${count(failed.length - detailed.length, 'more failed step')}: see the report, or pass --verbose.`,
+    ...report.per_suite.flatMap(({ flaky_failures = [] }) => flaky_failures.map((step) => flakyNote(step, paint))),
+    [
+      report.error && paint.red(printable(report.error)),
+      summary(report, paint),
+      `test_run_id=${printableLine(report.test_run_id)}`,
+      url && `Report: ${url}`,
+    ]
+      .filter(Boolean)
+      .join('\n'),
+  ];
+  return `${sections.filter(Boolean).join('\n\n')}\n`;
+}
+
+function verdictWord(verdict: string, paint: Paint): string {
+  if (verdict === 'passed') return paint.green('✓ passed');
+  if (verdict === 'flaky' || verdict === 'skipped') return paint.yellow(`~ ${verdict}`);
+  return paint.red(`✗ ${printableLine(verdict)}`);
+}
+
+const cell = (text: string) => printableLine(text.length > 100 ? `${text.slice(0, 99)}…` : text);
+
+function suiteTable(suites: SuiteReport[], { paint, verbose }: TextOptions): string {
+  let passed = 0;
+  const shown = suites.filter(({ verdict }) => verdict !== 'passed' || verbose || ++passed <= MAX_PASSED_ROWS);
+  const rows = shown.map((suite) => [
+    cell(suite.suite_name),
+    verdictWord(suite.verdict, paint),
+    `${suite.passed_steps}/${suite.total_steps}${suite.skipped_steps > 0 ? ` (${suite.skipped_steps} skipped)` : ''}`,
+    formatDuration(suite.duration_ms),
+  ]);
+  const more =
+    suites.length > shown.length ? `\n  and ${count(suites.length - shown.length, 'more passed suite')}` : '';
+  return table(['SUITE', 'VERDICT', 'STEPS', 'TIME'], rows, paint) + more;
+}
+
+function stepTable({ suite_name, steps }: SuiteReport, paint: Paint): string {
+  const rows = steps.map((step) => [
+    cell(step.step_name),
+    verdictWord(step.status, paint),
+    cell(step.reason ?? `${step.method} ${step.url}`),
+    String(step.actual_status ?? '-'),
+    formatDuration(step.duration_ms),
+  ]);
+  return `${paint.bold(cell(suite_name))}\n${table(['STEP', 'RESULT', 'REQUEST', 'STATUS', 'TIME'], rows, paint)}`;
+}
+
+function failedTable(steps: FailedStep[], paint: Paint): string {
+  const rows = steps.map((step) => [
+    cell(step.step_name),
+    cell(step.suite_name),
+    cell(`${step.method} ${step.url.replace(/^https?:\/\/[^/]+/, '')}`),
+    String(step.expected_status ?? '-'),
+    String(step.actual_status ?? '-'),
+  ]);
+  return table(['FAILED STEP', 'SUITE', 'REQUEST', 'EXPECTED', 'ACTUAL'], rows, paint);
+}
+
+function failedStep(step: FailedStep, options: TextOptions): string {
+  const { paint } = options;
+  const failures = step.assertion_failures;
+  // With only a status to go on, the body usually holds the reason.
+  const body =
+    failures.some(({ type }) => type.startsWith('status_code')) || options.verbose ? step.response?.body : '';
+  return [
+    `${paint.red('✗')} ${paint.bold(printableLine(`${step.suite_name} › ${step.step_name}`))}`,
+    ...failures.flatMap((failure) => failureLines(failure, options)),
+    body && labelled('response', body, options),
+    step.curl && `  ${paint.dim(printableLine(step.curl))}`,
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+function failureLines(failure: FailureReport, options: TextOptions): (string | false)[] {
+  const { paint } = options;
+  const { expected, actual, source } = failure;
+  return [
+    `  ${paint.cyan(printableLine(describeLocation(failure)))}: ${printableLine(failure.error)}`,
+    source !== '' && sourceLine(failure, paint),
+    expected !== '' && paint.green(labelled('expected', expected, options)),
+    (expected !== '' || actual !== '') && paint.red(labelled('actual', actual, options)),
+  ];
+}
+
+export function labelled(label: string, value: string, { verbose }: TextOptions): string {
+  const text = printable(verbose ? value : clip(value, MAX_VALUE)).trimEnd();
+  return `    ${`${label}:`.padEnd(10)}${text.replaceAll('\n', `\n${' '.repeat(14)}`)}`;
+}
+
+function sourceLine({ line, source }: Pick<Violation, 'line' | 'source'>, paint: Paint): string {
+  return `    ${paint.dim(`${line} |`)} ${printableLine(source)}`;
+}
+
+function flakyNote(step: FailedStep, paint: Paint): string {
+  const text = `${step.suite_name} › ${step.step_name} failed at first (${describeLocation(step)}): ${step.error}`;
+  return `${paint.yellow('~')} ${printableLine(text)}`;
+}
+
+function summary(report: RunReport, paint: Paint): string {
+  const parts = ['passed', 'flaky', 'failed', 'buggy'].flatMap((verdict) => {
+    const suites = report.per_suite.filter((suite) => suite.verdict === verdict).length;
+    return suites > 0 ? `${suites} ${verdict}` : [];
+  });
+  if (report.not_run_suites > 0) parts.push(`${report.not_run_suites} not run`);
+  const line = `${count(report.total_suites + report.not_run_suites, 'suite')}: ${parts.join(', ')}`;
+  return `${(report.status === 'all_passed' ? paint.green : paint.red).bold(line)} in ${formatDuration(report.duration_ms)}`;
+}
+
+export function renderViolations(violations: readonly Violation[], paint: Paint): string {
+  const blocks = violations.map((violation) => {
+    const { rule, step_index, step_name, message, source } = violation;
+    const step = step_index === null ? '' : ` step ${step_index + 1} "${step_name}":`;
+    const place = paint.cyan(printableLine(describeLocation(violation)));
+    const head = `${paint.red('✗')} ${place}: [${rule}]${printableLine(step)} ${printable(message)}`;
+    return source === '' ? head : `${head}\n${sourceLine(violation, paint)}`;
+  });
+  return blocks.join('\n');
+}

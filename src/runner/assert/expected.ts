@@ -1,0 +1,60 @@
+import { asText, parseJson } from '../../json/text.ts';
+import type { Json } from '../../json/value.ts';
+import { parseTemplate, wholePlaceholder } from '../../suite/template.ts';
+import { withDeadline } from '../../system/deadline.ts';
+import { reasonOf } from '../../system/errors.ts';
+import { SuiteFault } from '../faults.ts';
+import { looksLikeJson, renderJsonText, renderPattern, renderText, renderValue } from '../render.ts';
+import type { CheckInput } from './check.ts';
+
+export interface Expected {
+  /** With its type: `expected` as written, `expected_string` parsed where it parses. */
+  value: Json;
+  /** When the author wrote text: that text, and the JSON that it reads as. */
+  text?: string;
+  parsed?: Json | undefined;
+}
+
+export function expectedOf({ assertion: { expected = null, fromString }, values }: CheckInput): Expected {
+  if (typeof expected !== 'string' || wholePlaceholder(parseTemplate(expected))) {
+    return { value: renderValue(expected, values) };
+  }
+  // A fragment such as `"name":"{{name}}"` is looked for in JSON text, so its values are escaped like JSON too.
+  const text =
+    looksLikeJson(expected) || /^\s*"/.test(expected) ? renderJsonText(expected, values) : renderText(expected, values);
+  const parsed = parseJson(text);
+  return { value: fromString && parsed !== undefined ? parsed : text, text, parsed };
+}
+
+export function expectedText(input: CheckInput): string {
+  const { value, text } = expectedOf(input);
+  return typeof value === 'string' ? value : (text ?? asText(value));
+}
+
+export function expectedNumber(input: CheckInput, example: string): number {
+  const text = expectedText(input).trim();
+  if (/^\d+(?:\.\d+)?$/.test(text)) return Number(text);
+  throw new SuiteFault(`${input.assertion.type} expects a number such as ${example}, not "${text}"`);
+}
+
+/** For `json_exists` and `header_exists`, where `expected: false` asks for absence. */
+export function expectsPresence(input: CheckInput): boolean {
+  const text = input.assertion.expected === undefined ? '' : expectedText(input);
+  if (['', 'null', 'true', 'false'].includes(text)) return text !== 'false';
+  throw new SuiteFault(
+    `${input.assertion.type} compares no value; leave "expected" out, or use an assertion that does`,
+  );
+}
+
+/** The expected pattern, and a test of a text against it that gives up after a second. */
+export function expectedPattern({ assertion, values }: CheckInput): { source: string; test(text: string): boolean } {
+  const source = renderPattern(asText(assertion.expected ?? ''), values);
+  // Go, and so Keploy, puts flags in front.
+  const [prefix = '', flags = ''] = /^\(\?([ims]+)\)/.exec(source) ?? [];
+  try {
+    const pattern = new RegExp(source.slice(prefix.length), flags + (/\\p\{/.test(source) ? 'u' : ''));
+    return { source, test: (text) => withDeadline('the pattern match', () => pattern.test(text)) };
+  } catch (error) {
+    throw new SuiteFault(`the pattern is broken: ${reasonOf(error)}`);
+  }
+}

@@ -1,0 +1,63 @@
+import { headerValues } from '../http/message.ts';
+import { renderText } from '../render.ts';
+import type { Check, CheckInput, Outcome } from './check.ts';
+import { expectedNumber, expectedPattern, expectedText, expectsPresence } from './expected.ts';
+
+/** A repeated header passes when one of its lines does, or all of them joined. */
+function atHeader(input: CheckInput, verb: string, expected: string, test: (value: string) => boolean): Outcome {
+  const name = renderText(input.assertion.key, input.values);
+  const lines = headerValues(input.response.headers, name);
+  const actual = lines.length === 0 ? undefined : lines.join(', ');
+  const holds = actual !== undefined && (test(actual) || (lines.length > 1 && lines.some(test)));
+  return {
+    holds,
+    unanswerable: actual === undefined,
+    subject: `the header ${name}`,
+    verb,
+    expected,
+    actual,
+    plain: true,
+  };
+}
+
+export const headerEqual: Check = (input) => {
+  const expected = expectedText(input);
+  // An ETag's quotes are part of its value, though they also make it read as JSON.
+  const asWritten = input.assertion.expected;
+  return atHeader(
+    input,
+    'equal',
+    expected,
+    (value) => value === expected || (input.assertion.fromString && value === asWritten),
+  );
+};
+
+export const headerContains: Check = (input) => {
+  const expected = expectedText(input);
+  return atHeader(input, 'contain', expected, (value) => value.includes(expected));
+};
+
+export const headerMatches: Check = (input) => {
+  const { source, test } = expectedPattern(input);
+  return atHeader(input, 'match', source, test);
+};
+
+export const headerExists: Check = (input) => {
+  const wanted = expectsPresence(input);
+  const outcome = atHeader(input, wanted ? 'exist' : 'be absent', '', () => true);
+  return { ...outcome, holds: outcome.holds === wanted, expected: undefined, unanswerable: false };
+};
+
+export const bodyContains: Check = (input) => {
+  const expected = expectedText(input);
+  const { text, isBinary } = input.response;
+  const actual = isBinary ? '(binary body)' : text || '(empty body)';
+  return { holds: text.includes(expected), subject: 'the body', verb: 'contain', expected, actual, plain: true };
+};
+
+export const responseTime: Check = (input) => {
+  const limit = expectedNumber(input, '500');
+  const { timeMs } = input.response;
+  const [expected, actual] = [`${limit} ms`, `${Math.ceil(timeMs)} ms`];
+  return { holds: timeMs <= limit, subject: 'the response', verb: 'take at most', expected, actual, plain: true };
+};

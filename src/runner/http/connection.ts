@@ -1,0 +1,138 @@
+import { isUtf8 } from 'node:buffer';
+import type { Dispatcher } from 'undici';
+import Client from 'undici/lib/dispatcher/client.js';
+import { errorCode, reasonOf } from '../../system/errors.ts';
+import { VERSION } from '../../system/version.ts';
+import { openSocket, type Route } from './connect.ts';
+import { tooLarge } from './decompress.ts';
+import { type Header, type HttpRequest, headerValue, RequestError, splitUrl } from './message.ts';
+import { basicLogin } from './proxy.ts';
+
+export interface RawResponse {
+  status: number;
+  headers: Header[];
+  body: Buffer;
+}
+
+/** The server had closed a kept connection, and not one byte of an answer came. */
+export class StaleConnection extends RequestError {}
+
+const DEFAULT_HEADERS: Header[] = [
+  ['User-Agent', `reprise/${VERSION}`],
+  ['Accept', '*/*'],
+];
+const CLOSED = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
+
+/** One connection to one origin, carrying one request at a time. It reconnects when the server has closed it. */
+export class Connection {
+  private readonly client: Client;
+  private opening: AbortController | undefined;
+  private everConnected = false;
+  private answersOnSocket = 0;
+
+  constructor(private readonly route: Route) {
+    this.client = new Client(route.origin, {
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      maxHeaderSize: 256 * 1024,
+      connect: (_options, done) => {
+        this.answersOnSocket = 0;
+        this.everConnected = false;
+        this.opening = new AbortController();
+        openSocket(route, this.opening.signal).then(
+          (socket) => {
+            this.everConnected = true;
+            done(null, socket);
+          },
+          (error) => done(error, null),
+        );
+      },
+    });
+  }
+
+  get connected(): boolean {
+    return this.everConnected;
+  }
+
+  send(request: HttpRequest, maxBody: number): Promise<RawResponse> {
+    return new Promise((resolve, reject) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+      let started = false;
+      let head: Omit<RawResponse, 'body'> = { status: 0, headers: [] };
+      this.client.dispatch(this.optionsFor(request), {
+        onConnect: () => {},
+        onResponseStarted: () => {
+          started = true;
+        },
+        onHeaders: (status, raw) => {
+          head = { status, headers: readHeaders(raw) };
+          return true;
+        },
+        onData: (chunk) => {
+          size += chunk.length;
+          if (size > maxBody) this.close(tooLarge(maxBody));
+          else chunks.push(chunk);
+          return true;
+        },
+        onComplete: () => {
+          this.answersOnSocket++;
+          if (size > maxBody) reject(tooLarge(maxBody));
+          else resolve({ ...head, body: Buffer.concat(chunks) });
+        },
+        onError: (error) => reject(this.explain(error, started)),
+      });
+    });
+  }
+
+  /** A request under way fails with `reason`. */
+  close(reason: Error | null = null): void {
+    if (!this.everConnected) this.opening?.abort();
+    this.client.destroy(reason, () => {});
+  }
+
+  private optionsFor({ method, url, headers, body }: HttpRequest): Dispatcher.DispatchOptions {
+    const { origin, proxy } = this.route;
+    const forwarded = proxy !== undefined && origin.protocol === 'http:';
+    const all = [...headers, ...DEFAULT_HEADERS.filter(([name]) => headerValue(headers, name) === undefined)];
+    if (forwarded) all.push(...basicLogin(proxy, 'Proxy-Authorization'));
+    // Headers are bytes, which undici takes as one character each.
+    const flat = all.flatMap(([name, value]) => [
+      name,
+      /[^\0-\x7f]/.test(value) ? Buffer.from(value).toString('latin1') : value,
+    ]);
+    return { method, path: forwarded ? url : splitUrl(url)[1], headers: flat, body: body ?? null };
+  }
+
+  private explain(error: Error, started: boolean): RequestError {
+    if (error instanceof RequestError) return error;
+    const closed = CLOSED.includes(errorCode(error)) || errorCode(error) === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH';
+    if (!this.everConnected) {
+      const { origin, proxy } = this.route;
+      const place = proxy ? `${origin.origin} through the proxy ${proxy.host}` : origin.origin;
+      return new RequestError(`cannot connect to ${place}: ${connectProblem(error)}`, false);
+    }
+    if (closed && started) return new RequestError('the connection was closed in the middle of the response', true);
+    const Kind = closed && this.answersOnSocket > 0 ? StaleConnection : RequestError;
+    return new Kind(closed ? 'the connection was closed before any response' : reasonOf(error), true);
+  }
+}
+
+function readHeaders(raw: Buffer[]): Header[] {
+  const headers: Header[] = [];
+  for (let index = 0; index < raw.length; index += 2) {
+    const value = raw[index + 1] ?? Buffer.alloc(0);
+    headers.push([String(raw[index]), value.toString(isUtf8(value) ? 'utf8' : 'latin1')]);
+  }
+  return headers;
+}
+
+function connectProblem(error: Error): string {
+  const code = errorCode(error);
+  if (code === 'ECONNREFUSED') return 'connection refused (ECONNREFUSED)';
+  if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') return `the host name is not known (${code})`;
+  if (code === 'ERR_SSL_WRONG_VERSION_NUMBER') return 'it does not speak TLS; try http://';
+  if (/CERT|UNABLE_TO_VERIFY/.test(code))
+    return `${error.message}; trust its certificate with --cacert, or pass --insecure`;
+  return error.message || code;
+}

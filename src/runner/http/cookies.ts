@@ -1,0 +1,33 @@
+import type { Cookie, CookieJar } from 'tough-cookie';
+import { type HttpRequest, type HttpResponse, headerValue, headerValues, splitUrl, withoutHeaders } from './message.ts';
+
+/** The cookies of one run of a suite. The library, with its list of public suffixes, loads at the first cookie. */
+export class Cookies {
+  private jar: CookieJar | undefined;
+  private readonly setters = new WeakMap<Cookie, string>();
+
+  async store(url: string, response: HttpResponse): Promise<void> {
+    for (const line of headerValues(response.headers, 'set-cookie')) {
+      this.jar ??= new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
+      const cookie = this.jar.setCookieSync(line, url, { ignoreError: true });
+      if (cookie) this.setters.set(cookie, splitUrl(url)[0]);
+    }
+  }
+
+  /**
+   * The request with the jar's cookies; one that the step wrote itself wins. Cookies do not tell ports apart, so after
+   * a redirect to another origin (`ownOnly`) only those that this very origin set are sent.
+   */
+  addTo(request: HttpRequest, ownOnly = false): HttpRequest {
+    if (this.jar === undefined) return request;
+    const written = headerValue(request.headers, 'cookie')?.split(/;\s*/) ?? [];
+    const stored = this.jar
+      .getCookiesSync(request.url)
+      .filter((cookie) => !ownOnly || this.setters.get(cookie) === splitUrl(request.url)[0])
+      .filter((cookie) => !written.some((pair) => pair.startsWith(`${cookie.key}=`)));
+    // An empty Cookie header is how a step says that it wants none.
+    if (stored.length === 0 || written[0] === '') return request;
+    const value = [...written, ...stored.map((cookie) => cookie.cookieString())].join('; ');
+    return { ...request, headers: [...withoutHeaders(request.headers, ['cookie']), ['Cookie', value]] };
+  }
+}

@@ -1,0 +1,38 @@
+import { errorCode, reasonOf } from '../../system/errors.ts';
+import { formatSize } from '../../system/words.ts';
+import { RequestError } from './message.ts';
+
+export function tooLarge(maxBody: number): RequestError {
+  return new RequestError(
+    `the response is larger than the limit of ${formatSize(maxBody)}; --max-body raises it`,
+    true,
+  );
+}
+
+/** Undoes each Content-Encoding, the last one first. An encoding that we do not know leaves the bytes as they are. */
+export async function decompress(body: Buffer, contentEncoding: string, maxBody: number): Promise<Buffer> {
+  const zlib = await import('node:zlib');
+  const options = { maxOutputLength: maxBody };
+  let bytes = body;
+  for (const encoding of contentEncoding
+    .toLowerCase()
+    .split(/\s*,\s*/)
+    .reverse()) {
+    try {
+      if (encoding === 'gzip' || encoding === 'x-gzip') bytes = zlib.gunzipSync(bytes, options);
+      else if (encoding === 'br') bytes = zlib.brotliDecompressSync(bytes, options);
+      // Some servers send deflate without the zlib header that the name promises.
+      else if (encoding === 'deflate')
+        bytes = (hasZlibHeader(bytes) ? zlib.inflateSync : zlib.inflateRawSync)(bytes, options);
+      else if (encoding !== 'identity') break;
+    } catch (error) {
+      if (errorCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(maxBody);
+      throw new RequestError(`the body is not valid ${encoding} data: ${reasonOf(error)}`, true);
+    }
+  }
+  return bytes;
+}
+
+function hasZlibHeader(bytes: Buffer): boolean {
+  return bytes.length >= 2 && (bytes.readUInt8(0) & 0x0f) === 8 && bytes.readUInt16BE(0) % 31 === 0;
+}

@@ -1,0 +1,41 @@
+import { BlockList, isIP } from 'node:net';
+import { CannotRun } from '../../system/errors.ts';
+import { percentDecoded } from '../../system/secrets.ts';
+import { endpointOf, isLoopback } from './dial.ts';
+import type { Header } from './message.ts';
+
+/** The proxy that the environment names for a URL, if any. Loopback always goes direct. */
+export function proxyFor(url: URL, env: NodeJS.ProcessEnv): URL | undefined {
+  const variable = url.protocol === 'https:' ? 'https_proxy' : 'http_proxy';
+  const setting = env[variable] || env[variable.toUpperCase()];
+  const [host, port] = endpointOf(url);
+  if (!setting || isLoopback(host)) return undefined;
+  const exceptions = (env.no_proxy || env.NO_PROXY || '').toLowerCase().split(/[,\s]+/);
+  if (exceptions.some((exception) => covers(exception, host, port))) return undefined;
+  const address = setting.includes('://') ? setting : `http://${setting}`;
+  if (URL.canParse(address) && /^https?:/i.test(address)) return new URL(address);
+  throw new CannotRun(`${variable.toUpperCase()} is not an http(s) URL. Correct it, or add ${host} to NO_PROXY.`);
+}
+
+function covers(exception: string, host: string, port: number): boolean {
+  if (exception === '*') return true;
+  const [network = '', bits] = exception.split('/');
+  if (bits !== undefined) {
+    const family = isIP(network) === 6 ? 'ipv6' : 'ipv4';
+    if (!isIP(network) || !/^\d+$/.test(bits) || Number(bits) > (family === 'ipv6' ? 128 : 32)) return false;
+    const range = new BlockList();
+    range.addSubnet(network, Number(bits), family);
+    return isIP(host) === isIP(network) && range.check(host, family);
+  }
+  const [, name = exception, onlyPort] = isIP(exception) ? [] : (/^\[?(.*?)\]?(?::(\d+))?$/.exec(exception) ?? []);
+  const domain = name.replace(/^\*?\./, '');
+  if (domain === '' || (onlyPort !== undefined && Number(onlyPort) !== port)) return false;
+  return host === domain || host.endsWith(`.${domain}`);
+}
+
+/** The login in a URL, as a header. */
+export function basicLogin(url: URL, name: string): Header[] {
+  if (url.username === '' && url.password === '') return [];
+  const login = `${percentDecoded(url.username)}:${percentDecoded(url.password)}`;
+  return [[name, `Basic ${Buffer.from(login).toString('base64')}`]];
+}

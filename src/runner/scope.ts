@@ -1,0 +1,75 @@
+import type { Json } from '../json/value.ts';
+import { BUILT_INS, isBuiltIn } from '../suite/template.ts';
+import { didYouMean } from '../system/spelling.ts';
+import { MAKE_BUILT_IN } from './built-ins.ts';
+import { LostValue, SuiteFault } from './faults.ts';
+
+/** Whatever can give a placeholder its value. */
+export interface Values {
+  get(name: string): Json;
+}
+
+/**
+ * Every value that is fresh in each run passes through here, so that validation can watch them and replay can give the
+ * recorded ones. `source` is a built-in's name or a generator's variable; `step` is -1 in the suite's `variables`.
+ */
+export type FreshValues = (use: { step: number; source: string }, make: () => Json) => Json;
+
+/** The variables of one run of one suite. */
+export class Scope implements Values {
+  step = -1;
+  private readonly values: Map<string, Json>;
+  /** From a variable's name to the step that failed to set it. */
+  private readonly lost = new Map<string, string>();
+
+  constructor(
+    given: ReadonlyMap<string, Json>,
+    private readonly freshValues: FreshValues = (_use, make) => make(),
+  ) {
+    this.values = new Map(given);
+  }
+
+  get(name: string): Json {
+    const value = this.values.get(name);
+    if (value !== undefined) return value;
+    if (isBuiltIn(name)) return this.fresh(name, MAKE_BUILT_IN[name]);
+    const culprit = this.lost.get(name);
+    if (culprit !== undefined) throw new LostValue(`needs {{${name}}}, which ${culprit} did not set`);
+    throw new SuiteFault(undefinedVariable(name, this.values.keys()));
+  }
+
+  has(name: string): boolean {
+    return this.values.has(name);
+  }
+
+  /** Whether an earlier step or the suite was meant to set it, whatever came of that. */
+  knows(name: string): boolean {
+    return this.values.has(name) || this.lost.has(name);
+  }
+
+  fresh(source: string, make: () => Json): Json {
+    return this.freshValues({ step: this.step, source }, make);
+  }
+
+  set(name: string, value: Json): void {
+    this.values.set(name, value);
+    this.lost.delete(name);
+  }
+
+  /** An older value goes too: later steps would otherwise act on the wrong thing. */
+  lose(name: string, culprit: string): void {
+    this.values.delete(name);
+    this.lost.set(name, culprit);
+  }
+
+  snapshot(): ReadonlyMap<string, Json> {
+    return new Map(this.values);
+  }
+}
+
+export function undefinedVariable(name: string, known: Iterable<string>): string {
+  const remedy = name.startsWith('$')
+    ? ` The built-ins are ${BUILT_INS.join(', ')}.`
+    : ` Set it in "variables", in an earlier step's "extract", or with --var ${name}=VALUE.`;
+  return `undefined variable "${name}".${didYouMean(name, [...known, ...BUILT_INS]) || remedy}`;
+}

@@ -1,0 +1,58 @@
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { CannotRun, reasonOf } from '../system/errors.ts';
+import { HOME } from '../system/files.ts';
+
+const DEFAULT_FOLDERS = [`${HOME}/tests`, 'keploy/api-tests', 'keploy/tests'];
+export const KEPLOY_SETTINGS = ['keploy-test-gen.yaml', 'keploy-runner.yaml'];
+const OWN_FILES = ['config.yaml', 'reports', 'recordings'].map((name) => join(HOME, name));
+
+export function defaultFolder(): string | undefined {
+  return DEFAULT_FOLDERS.find((folder) => existsSync(folder));
+}
+
+/** The paths to search: those given, else `testDir`, else the first default folder that exists. */
+export function searchRoots(paths: readonly string[], testDir: string | undefined): readonly string[] {
+  if (paths.length > 0) return paths;
+  const folder = testDir ?? defaultFolder();
+  if (folder !== undefined) return [folder];
+  throw new CannotRun(
+    `no suites: none of ${DEFAULT_FOLDERS.join(', ')} exists. Name a file or a folder, or run "reprise test-gen init".`,
+  );
+}
+
+/** The suite files under the roots, each once, and in an order that is the same on every machine. */
+export function findSuiteFiles(roots: readonly string[]): string[] {
+  const files = new Map<string, string>();
+  const seenFolders = new Set<string>();
+  const own = new Set(OWN_FILES.map((path) => resolve(path)));
+
+  const search = (folder: string): void => {
+    const real = realpathSync(folder);
+    if (seenFolders.has(real)) return;
+    seenFolders.add(real);
+    const entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+    for (const entry of entries) {
+      const path = join(folder, entry.name);
+      const key = join(real, entry.name);
+      if (isSkipped(entry.name) || own.has(key)) continue;
+      const target = entry.isSymbolicLink() ? statSync(path, { throwIfNoEntry: false }) : entry;
+      if (target?.isDirectory()) search(path);
+      else if (/\.(?:ya?ml|json)$/i.test(entry.name)) files.set(key, path);
+    }
+  };
+
+  for (const root of roots) {
+    try {
+      if (statSync(root).isDirectory()) search(root);
+      else if (!KEPLOY_SETTINGS.includes(basename(root))) files.set(realpathSync(root), root);
+    } catch (error) {
+      throw new CannotRun(`cannot read suites from ${root}: ${reasonOf(error)}. Check the path.`);
+    }
+  }
+  return [...files.values()];
+}
+
+function isSkipped(name: string): boolean {
+  return name.startsWith('_') || name.startsWith('.') || name === 'node_modules' || KEPLOY_SETTINGS.includes(name);
+}

@@ -1,0 +1,149 @@
+import { basename, dirname, extname, resolve } from 'node:path';
+import { asText } from '../json/text.ts';
+import { isObject, type Json, type JsonObject } from '../json/value.ts';
+import { reasonOf } from '../system/errors.ts';
+import { confinedPath } from '../system/files.ts';
+import { listOf, numberOf, objectOf, textOf } from './fields.ts';
+import { SUITE_FORMAT_VERSION, type Suite } from './model.ts';
+import { parseSource } from './parse.ts';
+import { readSource } from './read.ts';
+import { inside, type Place, type Problem, type Source, SourceError } from './source.ts';
+import { readStep, requireVariableName } from './step.ts';
+import { checkStructure, type Findings } from './structure.ts';
+
+const MAX_STEPS = 1_000_000;
+
+/** Reads suites, and gathers everything that is wrong with them instead of stopping at the first. */
+export class SuiteLoader implements Findings {
+  readonly problems: Problem[] = [];
+  readonly warnings: Problem[] = [];
+  /** By real path; null while the file is being read, which is how a cycle shows. */
+  private readonly included = new Map<string, Suite[] | null>();
+
+  loadFile(path: string): Suite[] {
+    try {
+      return this.loadSource(readSource(path));
+    } catch (error) {
+      const at = error instanceof SourceError ? error.at : { file: path, line: null, source: '' };
+      const message = error instanceof SourceError ? error.message : `cannot read the file: ${reasonOf(error)}.`;
+      this.problems.push({ rule: 'structure', message, at });
+      return [];
+    }
+  }
+
+  loadSource(source: Source): Suite[] {
+    const suites: Suite[] = [];
+    for (const [index, document] of parseSource(source).entries()) {
+      if (document === null) continue;
+      const name = defaultName(source.file) + (suites.length > 0 ? `-${suites.length + 1}` : '');
+      suites.push(this.readSuite(document, { source, document: index, path: [] }, name));
+    }
+    if (suites.length === 0) {
+      const at = { file: source.file, line: null, source: '' };
+      this.warnings.push({ rule: 'structure', message: 'the file holds no suite.', at });
+    }
+    return suites;
+  }
+
+  private readSuite(document: Json, at: Place, fallbackName: string): Suite {
+    const top = objectOf(document);
+    const version = numberOf(top.format_version) ?? 1;
+    if (version > SUITE_FORMAT_VERSION) {
+      const message = `the suite has format version ${version}, and this Reprise reads up to ${SUITE_FORMAT_VERSION}. Upgrade Reprise.`;
+      throw new SourceError(message, inside(at, 'format_version'));
+    }
+    const firstProblem = this.problems.length;
+    checkStructure(document, at, this);
+    const schemaProblems = this.problems.slice(firstProblem);
+
+    const spec = objectOf(top.spec);
+    const about = isObject(top.spec) ? { ...objectOf(top.metadata), ...objectOf(spec.metadata), ...top } : top;
+    const suite: Suite = {
+      id: textOf(top.suite_id ?? top.id),
+      name: textOf(about.name) ?? fallbackName,
+      description: textOf(about.description) ?? '',
+      labels: readLabels(about.labels),
+      variables: [],
+      steps: [],
+      at,
+    };
+    this.addVariables(suite, top.variables, inside(at, 'variables'));
+    if (isObject(top.spec)) this.addVariables(suite, spec.variables, inside(at, 'spec', 'variables'));
+
+    const stepsPath = Array.isArray(document) ? [] : isObject(top.spec) ? ['spec', 'steps'] : ['steps'];
+    for (const [index, fields] of listOf(Array.isArray(document) ? document : (spec.steps ?? top.steps)).entries()) {
+      const stepAt = inside(at, ...stepsPath, index);
+      const own = schemaProblems.filter((problem) => isWithin(problem, stepAt));
+      if (isObject(fields)) this.addStep(suite, fields, stepAt, own);
+    }
+    return suite;
+  }
+
+  private addVariables(suite: Suite, variables: Json | undefined, at: Place): void {
+    for (const [name, value] of Object.entries(objectOf(variables))) {
+      const variable = { name, value, at: inside(at, name) };
+      requireVariableName(name, (message) => this.problems.push({ rule: 'structure', message, at: variable.at }));
+      suite.variables.push(variable);
+    }
+  }
+
+  private addStep(suite: Suite, fields: JsonObject, at: Place, schemaProblems: Problem[]): void {
+    if (typeof fields.include === 'string') {
+      this.include(suite, fields, inside(at, 'include'));
+      return;
+    }
+    const firstProblem = this.problems.length;
+    const step = readStep(fields, at, this.problems);
+    for (const problem of [...schemaProblems, ...this.problems.slice(firstProblem)]) {
+      problem.stepIndex = suite.steps.length;
+      problem.stepName = step.name;
+    }
+    suite.steps.push(step);
+  }
+
+  private include(suite: Suite, fields: JsonObject, at: Place): void {
+    const path = asText(fields.include ?? '');
+    const extra = Object.keys(fields).find((key) => !['include', 'name', 'description'].includes(key));
+    try {
+      if (extra !== undefined) throw new Error(`"${extra}" would be ignored beside it; move that into a step`);
+      for (const part of this.loadIncluded(resolve(dirname(at.source.file), path))) {
+        if (suite.steps.length + part.steps.length > MAX_STEPS) {
+          throw new Error('the suite would grow past the limit of 1,000,000 steps');
+        }
+        suite.steps = suite.steps.concat(part.steps);
+        // The including suite's own value of a name wins.
+        suite.variables.push(...part.variables.filter(({ name }) => !suite.variables.some((own) => own.name === name)));
+      }
+    } catch (error) {
+      this.problems.push({ rule: 'structure', message: `cannot include ${path}: ${reasonOf(error)}.`, at });
+    }
+  }
+
+  private loadIncluded(path: string): Suite[] {
+    const real = confinedPath(path);
+    const known = this.included.get(real);
+    if (known === null) throw new Error('the includes form a cycle; remove one of them');
+    if (known) return known;
+    const firstProblem = this.problems.length;
+    this.included.set(real, null);
+    const suites = this.loadFile(path);
+    this.included.set(real, suites);
+    if (suites.length === 0 && this.problems.length === firstProblem) throw new Error('it holds no steps');
+    return suites;
+  }
+}
+
+function isWithin({ at }: Problem, place: Place): boolean {
+  return 'path' in at && place.path.every((part, index) => String(part) === String(at.path[index]));
+}
+
+export function readLabels(labels: Json | undefined): string[] {
+  const written = typeof labels === 'string' ? labels.split(',') : listOf(labels).map(asText);
+  return written.map((label) => label.trim()).filter((label) => label !== '');
+}
+
+/** Keploy calls every file `test.yaml`, and names the folder after the resource. */
+function defaultName(file: string): string {
+  const name = basename(file, extname(file));
+  return name === 'test' ? basename(dirname(resolve(file))) : name;
+}

@@ -1,0 +1,88 @@
+import type { Json, JsonObject } from '../json/value.ts';
+import type { AssertionType } from './assertion-types.ts';
+import type { Place } from './source.ts';
+
+export const SUITE_FORMAT_VERSION = 1;
+
+/** A suite as authored, with its includes written out. Placeholders in it are still text. */
+export interface Suite {
+  /** Given by the registry or by the author. */
+  id: string | undefined;
+  name: string;
+  description: string;
+  labels: string[];
+  variables: Variable[];
+  steps: Step[];
+  at: Place;
+}
+
+export interface Variable {
+  name: string;
+  value: Json;
+  at: Place;
+}
+
+export interface Step {
+  id: string | undefined;
+  name: string;
+  description: string;
+  method: string;
+  url: string;
+  headers: Readonly<JsonObject>;
+  query: Readonly<JsonObject>;
+  body: Json | undefined;
+  form: JsonObject | undefined;
+  multipart: Part[] | undefined;
+  /** Seconds. */
+  timeout: number | undefined;
+  followRedirects: boolean;
+  retry: { attempts: number; intervalMs: number } | undefined;
+  extract: Readonly<Record<string, string>>;
+  assert: Assertion[];
+  response: Sample | undefined;
+  noise: readonly string[];
+  idempotent: boolean;
+  at: Place;
+}
+
+export interface Part {
+  name: string;
+  value: Json | undefined;
+  /** Relative to the working directory. */
+  file: string | undefined;
+  filename: string | undefined;
+  contentType: string | undefined;
+}
+
+export interface Assertion {
+  type: AssertionType;
+  key: string;
+  expected: Json | undefined;
+  /** Written as `expected_string`: JSON where it parses, else plain text. */
+  fromString: boolean;
+  not: boolean;
+  /** Its position in the step's `assert`, as written. */
+  index: number;
+}
+
+/** What the author says that the app answers. */
+export interface Sample {
+  status: number | undefined;
+  headers: Record<string, string>;
+  body: string;
+}
+
+/** A JavaScript function, where a value or a path could also stand. */
+export function isGenerator(value: Json): value is string {
+  return typeof value === 'string' && /^\s*(?:function\b[^(]*\(.*\{|\(\s*\)\s*=>)/s.test(value);
+}
+
+/** The id in reports: the suite's own, or else one that stays the same while the file keeps its path. */
+export function suiteId(suite: Suite): string {
+  const { source, document } = suite.at;
+  return suite.id ?? (document === 0 ? source.file : `${source.file}#${document + 1}`);
+}
+
+export function stepId(step: Step, index: number): string {
+  return step.id ?? `step-${index + 1}`;
+}

@@ -1,0 +1,104 @@
+import { FAILSAFE_SCHEMA, type LoadOptions, loadAll, Type, YAMLException } from 'js-yaml';
+import { MAX_NESTING } from '../json/text.ts';
+import { isScalar, type Json, NUMBER_SYNTAX, numberFromText } from '../json/value.ts';
+import { blankJsonExtras } from './json-extras.ts';
+import { atLine, lineOfOffset, type Source, SourceError } from './source.ts';
+
+function scalar(tag: string, syntax: RegExp, construct: (text: string) => Json): Type {
+  const resolve = (text: string | null) => syntax.test(text ?? '');
+  return new Type(`tag:yaml.org,2002:${tag}`, { kind: 'scalar', resolve, construct });
+}
+
+/** Only what JSON calls a number is one: `01234`, `+1555` and `0x1F` stay the text that was typed. */
+const SCHEMA = FAILSAFE_SCHEMA.extend({
+  implicit: [
+    scalar('null', /^(?:~|null|Null|NULL|)$/, () => null),
+    scalar('bool', /^(?:true|True|TRUE|false|False|FALSE)$/, (text) => text.toLowerCase() === 'true'),
+    scalar('float', NUMBER_SYNTAX, numberFromText),
+    scalar('merge', /^<<$/, (text) => text),
+  ],
+  explicit: [scalar('int', NUMBER_SYNTAX, numberFromText)],
+});
+
+const MAX_ALIAS_VALUES = 1_000_000;
+const MAX_EXPANDED_CHARACTERS = 64 * 2 ** 20;
+const QUOTE_PLACEHOLDER = 'a value that starts with {{ must be quoted, as in "{{name}}", or written as <<name>>.';
+const TOO_DEEP = `the file is nested deeper than the limit of ${MAX_NESTING} levels. Flatten it.`;
+
+/** The documents of a YAML or JSON source; an empty one is null. */
+export function parseSource(source: Source): Json[] {
+  const text = source.syntax === 'json' ? blankJsonExtras(source.text) : source.text;
+  const options: LoadOptions & { maxDepth: number } = { schema: SCHEMA, maxDepth: MAX_NESTING + 10 };
+  let documents: Json[];
+  try {
+    documents = loadAll(text, undefined, options) as Json[];
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    throw syntaxError(source, error);
+  }
+  if (source.syntax === 'json' && text.trim() !== '') requireJson(source, text);
+  checkShape(source, documents);
+  return documents.map((document) => document ?? null);
+}
+
+function syntaxError(source: Source, error: YAMLException): SourceError {
+  const lastLine = lineOfOffset(source.text, source.text.trimEnd().length);
+  const line = Math.min((error.mark?.line ?? 0) + 1, lastLine);
+  const lines = source.text.split('\n', line);
+  const text = lines.at(-1) ?? '';
+  const at = atLine(source, line);
+  if (error.reason.includes('maxDepth')) return new SourceError(TOO_DEEP, at);
+  if (source.syntax === 'json')
+    return new SourceError(`not valid JSON: ${error.reason}. Mend it at or above this line.`, at);
+  if (/^ *\t/.test(text)) return new SourceError('YAML cannot be indented with tabs. Use spaces.', at);
+  if (/(?:[:,-]\s+|\[)\{\{/.test(text)) return new SourceError(QUOTE_PLACEHOLDER, at);
+  if (/^\s*\u00a0/.test(text)) return new SourceError('the line is indented with no-break spaces. Use spaces.', at);
+  const remedy = error.reason.includes('duplicated')
+    ? 'Remove one of the two.'
+    : 'Check the indentation and the quotes at or above this line.';
+  return new SourceError(`not valid YAML: ${error.reason}. ${remedy}`, at);
+}
+
+/** YAML would read `[1 2]` as one text; a JSON file must mean what JSON says. */
+function requireJson(source: Source, text: string): void {
+  try {
+    JSON.parse(text);
+  } catch (error) {
+    const { message } = error as Error;
+    const reason = message.replace(/(?: in JSON)? at position.*|, (?:\.\.\.)?".*/s, '');
+    const line = lineOfOffset(text, jsonErrorOffset(text, message));
+    throw new SourceError(`not valid JSON: ${reason}. Mend it, or name the file .yaml.`, atLine(source, line));
+  }
+}
+
+/** V8 gives either a position or the ten characters on each side of the mistake. */
+function jsonErrorOffset(text: string, message: string): number {
+  const position = /at position (\d+)/.exec(message)?.[1];
+  const context = /, \.\.\."(.*)"(?:\.\.\.)? is not valid/s.exec(message)?.[1];
+  if (position !== undefined) return Number(position);
+  return context === undefined ? 0 : text.indexOf(context) + 10;
+}
+
+/** Walks the documents as if their aliases were written out, and stops at the first limit. */
+function checkShape(source: Source, documents: Json[]): void {
+  let values = source.text.length + MAX_ALIAS_VALUES;
+  let characters = MAX_EXPANDED_CHARACTERS;
+  const path: (string | number)[] = [];
+  const visit = (value: Json, document: number): void => {
+    const refuse = (message: string) => new SourceError(message, { source, document, path });
+    if (typeof value === 'string') characters -= value.length;
+    if (--values < 0 || characters < 0) {
+      throw refuse('YAML aliases expand past the limit of 1,000,000 values or 64 MiB. Use fewer nested aliases.');
+    }
+    if (isScalar(value)) return;
+    if (path.length >= MAX_NESTING) throw refuse(TOO_DEEP);
+    // An unquoted {{name}} is valid YAML: a mapping whose key is a mapping.
+    if (Object.hasOwn(value, '[object Object]')) throw refuse(QUOTE_PLACEHOLDER);
+    for (const [key, item] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+      path.push(key);
+      visit(item, document);
+      path.pop();
+    }
+  };
+  for (const [index, document] of documents.entries()) visit(document ?? null, index);
+}

@@ -1,0 +1,45 @@
+import { isUtf8 } from 'node:buffer';
+import { readFileSync, statSync } from 'node:fs';
+import { displayPath } from '../system/files.ts';
+import { atLine, lineOfOffset, type Source, SourceError } from './source.ts';
+
+const MAX_FILE_BYTES = 32 * 2 ** 20;
+
+export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+
+/** The one place where the user's text files are read and decoded. */
+export function readSource(path: string): Source {
+  const file = displayPath(path);
+  if (statSync(path).size > MAX_FILE_BYTES) {
+    const message = 'the file is larger than the limit of 32 MiB. Split it into several files.';
+    throw new SourceError(message, { file, line: null, source: '' });
+  }
+  const text = decode(readFileSync(path), file);
+  return { file, text: text.includes('\r') ? text.replace(/\r+\n|\r/g, '\n') : text, syntax: syntaxOf(file) };
+}
+
+function syntaxOf(file: string): Source['syntax'] {
+  return /\.jsonc?$/i.test(file) ? 'json' : 'yaml';
+}
+
+/** By its byte-order mark or, as YAML and JSON start with ASCII, by where the zero byte stands. */
+export function encodingOf(bytes: Buffer): Encoding {
+  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) return 'utf-16le';
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+function decode(bytes: Buffer, file: string): string {
+  const encoding = encodingOf(bytes);
+  const text = encoding === 'utf-8' ? bytes.toString() : new TextDecoder(encoding).decode(bytes);
+  if (text.includes('\0')) {
+    const message = 'the file is not UTF-8 or UTF-16 text. Save it as UTF-8.';
+    throw new SourceError(message, { file, line: lineOfOffset(text, text.indexOf('\0')), source: '' });
+  }
+  if (encoding === 'utf-8' && !isUtf8(bytes)) {
+    // Which code page it is cannot be told from the bytes, and a wrong guess would send wrong text.
+    const message = 'this line is not valid UTF-8; the file seems to use a legacy code page. Save it as UTF-8.';
+    throw new SourceError(message, atLine({ file, text }, lineOfOffset(text, text.indexOf('\ufffd'))));
+  }
+  return text.replace(/^\ufeff+/, '');
+}

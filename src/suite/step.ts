@@ -1,0 +1,125 @@
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { asText } from '../json/text.ts';
+import { isObject, type Json, type JsonObject, mapValues } from '../json/value.ts';
+import { displayPath } from '../system/files.ts';
+import { didYouMean } from '../system/spelling.ts';
+import { ASSERTION_NAMES, assertionType, needsOf } from './assertion-types.ts';
+import { listOf, numberOf, objectOf, oneOrMany, textOf } from './fields.ts';
+import type { Assertion, Part, Sample, Step } from './model.ts';
+import { inside, type Place, type Problem } from './source.ts';
+import { isVariableName } from './template.ts';
+
+type Complain = (message: string, ...path: (string | number)[]) => void;
+
+/** Builds a step from its mapping, and adds to `problems` what the schema cannot express. */
+export function readStep(fields: JsonObject, at: Place, problems: Problem[]): Step {
+  const complain: Complain = (message, ...path) =>
+    problems.push({ rule: 'structure', message, at: inside(at, ...path) });
+  const method = textOf(fields.method)?.trim().toUpperCase() ?? 'GET';
+  const url = textOf(fields.url)?.trim() ?? '';
+  const body = fields.body === null || fields.body === '' ? undefined : fields.body;
+  const form = isObject(fields.form) ? fields.form : undefined;
+  const multipart = isObject(fields.multipart) ? readParts(fields.multipart, at, complain) : undefined;
+  if ([body, form, multipart].filter((content) => content !== undefined).length > 1) {
+    complain(
+      'a step can have only one of "body", "form" and "multipart". Remove the others.',
+      form ? 'form' : 'multipart',
+    );
+  }
+  if (fields.response && fields.resp) complain('"resp" is another name for "response". Keep one of them.', 'resp');
+  const extract = mapValues(objectOf(fields.extract), asText);
+  for (const name of Object.keys(extract)) requireVariableName(name, (message) => complain(message, 'extract', name));
+
+  return {
+    id: textOf(fields.id),
+    name: textOf(fields.name) ?? `${method} ${url}`,
+    description: textOf(fields.description) ?? '',
+    method,
+    url,
+    headers: objectOf(fields.headers),
+    query: objectOf(fields.query),
+    body,
+    form,
+    multipart,
+    timeout: numberOf(fields.timeout),
+    followRedirects: fields.follow_redirects !== false,
+    retry: isObject(fields.retry)
+      ? { attempts: numberOf(fields.retry.attempts) ?? 1, intervalMs: numberOf(fields.retry.interval_ms) ?? 500 }
+      : undefined,
+    extract,
+    assert: listOf(fields.assert).flatMap((item, index) => readAssertion(item, index, complain) ?? []),
+    response: readSample(fields.response ?? fields.resp),
+    noise: listOf(fields.noise).map(asText),
+    idempotent: fields.idempotent === true,
+    at,
+  };
+}
+
+export function requireVariableName(name: string, complain: (message: string) => void): void {
+  if (isVariableName(name)) return;
+  complain(`"${name}" cannot be used as {{${name}}}. Use letters, digits, "_", "-" and ".", and start with a letter.`);
+}
+
+function readAssertion(fields: Json, index: number, complain: Complain): Assertion | undefined {
+  if (!isObject(fields)) return undefined;
+  const written = textOf(fields.type) ?? '';
+  const type = assertionType(written);
+  if (type === undefined) {
+    const remedy = didYouMean(written, ASSERTION_NAMES) || ` Use one of: ${ASSERTION_NAMES.join(', ')}.`;
+    complain(`unknown assertion type "${written}".${remedy}`, 'assert', index, 'type');
+    return undefined;
+  }
+  // Keploy writes both fields and leaves the unused one empty.
+  const asString = fields.expected_string;
+  const fromString =
+    asString !== undefined && (fields.expected === undefined || (!textOf(fields.expected) && !!textOf(asString)));
+  const expected = fromString ? asText(asString) : fields.expected;
+  const key = textOf(fields.key ?? fields.path) ?? '';
+  const needs = needsOf(type);
+  const mistake = [
+    needs.expected && expected === undefined && `${type} needs "expected". It holds when ${needs.holds}.`,
+    needs.key && key === '' && `${type} needs "key". It holds when ${needs.holds}.`,
+    !fromString &&
+      textOf(asString) !== undefined &&
+      textOf(asString) !== textOf(expected) &&
+      '"expected" and "expected_string" differ. Keep one of them.',
+  ].find(Boolean);
+  if (!mistake) return { type, key, expected, fromString, not: fields.not === true, index };
+  complain(mistake, 'assert', index);
+  return undefined;
+}
+
+function readSample(fields: Json | undefined): Sample | undefined {
+  if (!isObject(fields)) return undefined;
+  return {
+    status: numberOf(fields.status ?? fields.status_code),
+    headers: mapValues(objectOf(fields.headers), (value) => oneOrMany(value).map(asText).join(', ')),
+    body: textOf(fields.body) ?? '',
+  };
+}
+
+function readParts(fields: JsonObject, at: Place, complain: Complain): Part[] {
+  return Object.entries(fields).flatMap(([name, written]) =>
+    oneOrMany(written).map((item) => {
+      const part = isObject(item) ? item : { value: item };
+      const file = textOf(part.file);
+      if ((file === undefined) === (part.value === undefined)) {
+        complain(`the part "${name}" needs either "file" or "value".`, 'multipart', name);
+      }
+      return {
+        name,
+        value: part.value,
+        file: file === undefined ? undefined : findFile(file, at),
+        filename: textOf(part.filename),
+        contentType: textOf(part.content_type ?? part.type),
+      };
+    }),
+  );
+}
+
+/** Beside the suite file if it is there, else from the working directory, where a stored suite's paths start. */
+function findFile(path: string, at: Place): string {
+  const beside = resolve(dirname(at.source.file), path);
+  return displayPath(existsSync(beside) || !existsSync(path) ? beside : path);
+}
