@@ -16,6 +16,7 @@ import {
   sampleReport,
   step,
   suite,
+  twinsReport,
 } from '../support/sample-report.js';
 import { serve } from '../support/server.js';
 
@@ -49,6 +50,11 @@ describe('the page', () => {
     const { page, problems } = await show(run);
     expect(await texts(page, `.summary.${tone} h1`)).toEqual([headline]);
     expect(problems).toEqual([]);
+  });
+
+  test('shows each failure once when suites share an id', async () => {
+    const { page } = await show(twinsReport());
+    expect(await texts(page, '.error > span')).toEqual(['first', 'second']);
   });
 
   test('filters by text and by verdict, from the keyboard', async () => {
@@ -127,6 +133,11 @@ describe('the diff', () => {
     expect(await texts(page, 'td.expected')).toEqual(['  "id": 9007199254740993']);
     expect(await texts(page, 'td.actual')).toEqual(['  "id": 9007199254740992,', '  "z": 0']);
     expect(await texts(page, 'td.expected mark')).toEqual(['3']);
+  });
+
+  test('is left out for an extract, which expects no value', async () => {
+    const { page } = await show(oneFailure({ type: 'extract', expected: '', actual: '{}' }));
+    expect([await page.locator('.problem').count(), await page.locator('.diff').count()]).toEqual([1, 0]);
   });
 
   test('folds what is the same', async () => {

@@ -12,6 +12,7 @@ import {
   sampleReport,
   step,
   suite,
+  twinsReport,
 } from '../support/sample-report.js';
 
 const open = useBrowser();
@@ -103,6 +104,11 @@ test('a failed suite is not green when the details of its failure are missing', 
   const suites = [suite('a', 'failed', [failing('one')]), suite('b', 'buggy', [])];
   const root = await parse(renderJUnit(report(suites, { failed_steps: undefined })));
   expect(root.children.map(outcomes)).toEqual([['failure'], ['error']]);
+});
+
+test('suites that share an id keep their own failures', async () => {
+  const root = await parse(renderJUnit(twinsReport()));
+  expect(root.children.map(({ children }) => children[0].children[0]?.message)).toEqual([undefined, 'first', 'second']);
 });
 
 test('a run that could not start is one erroring testcase', async () => {

@@ -159,6 +159,14 @@ export function sampleReport() {
   ]);
 }
 
+/** Three suites with one id and name, as copies of a file have: one passes, and two fail differently. */
+export function twinsReport() {
+  const failed = (error) => suite('twin', 'failed', [failing('a', [failure({ error })])]);
+  const run = report([suite('twin', 'passed', [step('a')]), failed('first'), failed('second')]);
+  for (const each of [...run.per_suite, ...run.failed_steps]) each.suite_id = 'same';
+  return run;
+}
+
 /** Suites of five steps, of which the first `failed` fail in their last step. */
 export function largeReport(suites, failed) {
   const names = ['create', 'read', 'update', 'read again'];

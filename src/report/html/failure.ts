@@ -74,8 +74,13 @@ function problem(failure: FailureReport): Markup {
         ${failure.blame === 'suite' && html`<span class="tag blame">the suite is at fault</span>`}
       </p>
       ${source(failure)}
-      ${(failure.expected || failure.actual) && sideBySide(failure.expected, failure.actual)}
+      ${isComparison(failure) && sideBySide(failure.expected, failure.actual)}
     </div>`;
+}
+
+/** An extract that finds nothing expects no value, and its `actual` is the body, which the card shows anyway. */
+function isComparison({ type, expected, actual }: FailureReport): boolean {
+  return expected !== '' || (actual !== '' && type !== 'extract');
 }
 
 function source(failure: Pick<FailureReport, 'file' | 'line' | 'source'>): Markup {

@@ -49,7 +49,9 @@ function suitesWithFailures(report: RunReport): { id: string; suite: SuiteReport
   }
   const suites = report.per_suite.map((suite, index) => {
     const id = `suite-${index + 1}`;
-    const steps = (suite.verdict === 'flaky' ? suite.flaky_failures : failedSteps.get(suiteKey(suite))) ?? [];
+    // A copied file can repeat a suite's id and name, so each suite takes only its own share.
+    const failed = failedSteps.get(suiteKey(suite))?.splice(0, suite.failed_steps);
+    const steps = (suite.verdict === 'flaky' ? suite.flaky_failures : failed) ?? [];
     const failures = steps.map((step) => ({ id: `${id}-step-${step.step_index + 1}`, step, verdict: suite.verdict }));
     return { id, suite, failures };
   });
