@@ -1,0 +1,31 @@
+import { parseArgs } from 'node:util';
+import { main } from '../scripts/processes/main.js';
+import { measure } from './measure.js';
+import { describeMachine, table, verdicts } from './print.js';
+import { crud } from './scenarios/crud/index.js';
+
+const SCENARIOS = [crud];
+const USAGE = `Usage: npm run bench -- [STEPS…] [--repeats N] [--scenario ${SCENARIOS.map(({ name }) => name).join('|')}]`;
+
+function readArguments() {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { repeats: { type: 'string', default: '15' }, scenario: { type: 'string' } },
+  });
+  const scenarios = SCENARIOS.filter(({ name }) => name === (values.scenario ?? name));
+  const counts = [values.repeats, ...positionals];
+  if (scenarios.length === 0 || !counts.every((count) => /^[1-9]\d*$/.test(count))) throw new Error(USAGE);
+  return { scenarios, repeats: Number(values.repeats), sizes: positionals.map(Number) };
+}
+
+await main(async () => {
+  const { scenarios, repeats, sizes } = readArguments();
+  console.log(describeMachine());
+  for (const scenario of scenarios) {
+    console.log(`\n${scenario.name}, ${repeats} timed runs each\n`);
+    const rows = [];
+    for (const size of sizes.length > 0 ? sizes : scenario.sizes)
+      rows.push(...(await measure(scenario, size, repeats)));
+    console.log([table(rows), '', ...verdicts(scenario.marks, rows)].join('\n'));
+  }
+});
