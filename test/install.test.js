@@ -1,0 +1,101 @@
+import { execFile, spawn } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, relative } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { cleanEnv, collect, project, ROOT } from './support/cli.js';
+import { serve } from './support/server.js';
+
+// An install from git installs the build tools and builds, which takes a while on a busy machine.
+const LIMIT_MS = 600_000;
+
+// A schema, a filter and a function, because each loads a library of its own that the package must carry.
+const SUITE = `name: installed
+steps:
+  - name: list
+    method: GET
+    url: /items
+    assert:
+      - {type: schema, expected: {type: array}}
+      - {type: json_equal, key: "$[?(@.id == 7)].name", expected: [teapot]}
+      - {type: custom_functions, expected: "function (res) { return res.json.length === 1 }"}
+`;
+
+const exec = promisify(execFile);
+const git = (args, cwd) => exec('git', ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', ...args], { cwd });
+
+function npm(args, cwd) {
+  // The cache already holds every package, from the install of this checkout.
+  const settings = { prefer_offline: 'true', audit: 'false', fund: 'false', update_notifier: 'false' };
+  const env = Object.fromEntries(Object.entries(settings).map(([name, value]) => [`npm_config_${name}`, value]));
+  return exec('npm', args, { cwd, env: { ...process.env, ...env } });
+}
+
+/** The working tree as a fresh clone would have it. Building there leaves alone the dist/ that other tests run. */
+async function copyAsRepository(dir) {
+  const filter = (path) => !['.git', 'node_modules', 'dist'].includes(relative(ROOT, path));
+  cpSync(ROOT, dir, { recursive: true, filter });
+  await git(['init'], dir);
+  await git(['add', '.'], dir);
+  await git(['commit', '--no-verify', '--no-gpg-sign', '--message', 'Copy'], dir);
+  await git(['clean', '-dfx'], dir);
+}
+
+async function expectToRunSuites(bin, cwd) {
+  const app = await serve(() => [{ id: 7, name: 'teapot' }]);
+  const result = await collect(spawn(bin, ['test-suite', '--base-url', app.url, '--json'], { cwd, env: cleanEnv() }));
+  expect(result.code, result.stdout + result.stderr).toBe(0);
+  expect(result.json).toMatchObject({ status: 'all_passed', passed_suites: 1 });
+  expect(existsSync(join(cwd, 'reprise/reports', result.json.test_run_id, 'report.html'))).toBe(true);
+}
+
+describe('installed outside the checkout', { timeout: LIMIT_MS }, () => {
+  const sources = {};
+  let dir;
+
+  beforeAll(async () => {
+    dir = mkdtempSync(join(tmpdir(), 'reprise-install-'));
+    const repository = join(dir, 'repository');
+    await copyAsRepository(repository);
+    await npm(['pack', '--pack-destination', dir], repository);
+    const tarball = readdirSync(dir).find((name) => name.endsWith('.tgz'));
+    sources['npm pack'] = join(dir, tarball);
+    sources['a git URL'] = `git+${pathToFileURL(repository)}`;
+  }, LIMIT_MS);
+  afterAll(() => rmSync(dir, { recursive: true, force: true }));
+
+  describe.each(['npm pack', 'a git URL'])('from %s', (source) => {
+    test('as a dependency, it brings no other package and runs suites', async () => {
+      const user = project({ 'package.json': { private: true }, 'reprise/tests/items.yaml': SUITE });
+      await npm(['install', '--save-dev', sources[source]], user.dir);
+
+      const installed = readdirSync(join(user.dir, 'node_modules')).filter((name) => !name.startsWith('.'));
+      expect(installed).toEqual(['reprise']);
+      await expectToRunSuites(join(user.dir, 'node_modules/.bin/reprise'), user.dir);
+    });
+
+    test('globally, it runs suites', async () => {
+      const prefix = project().dir;
+      const user = project({ 'reprise/tests/items.yaml': SUITE });
+      await npm(['install', '--global', '--prefix', prefix, sources[source]], user.dir);
+
+      await expectToRunSuites(join(prefix, 'bin/reprise'), user.dir);
+    });
+  });
+});
+
+test('the lock file ties no package to a registry', () => {
+  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  expect(Object.keys(packages).filter((path) => packages[path].resolved)).toEqual([]);
+});
+
+test('nothing says to install by bare name, which on npm is not ours', () => {
+  const bareName = /\b(npx|bunx|(npm|pnpm|yarn|bun) (install|i|add|exec|dlx))( +-[\w-]+)* +reprise(?![\w./-])/;
+  const inFolders = ['docs', 'examples', 'src'].flatMap((folder) =>
+    readdirSync(join(ROOT, folder), { recursive: true }).map((path) => join(folder, path)),
+  );
+  const texts = [...readdirSync(ROOT), ...inFolders].filter((path) => /\.(md|ts|ya?ml)$/.test(path));
+  expect(texts.filter((path) => bareName.test(readFileSync(join(ROOT, path), 'utf8')))).toEqual([]);
+});
