@@ -1,3 +1,4 @@
+import { describeLocation } from '../suite/source.ts';
 import type { FailedStep, FailureReport, RunReport, StepReport, SuiteReport } from './model.ts';
 
 interface TestCase {
@@ -105,22 +106,18 @@ function problemAttributes(failed: FailedStep, cause = failed.assertion_failures
 
 function describeStep(failed: FailedStep): string {
   const parts = [`${failed.method} ${failed.url} -> ${failed.actual_status ?? 'no response'}`];
-  if (failed.assertion_failures.length === 0) parts.push(`${place(failed)}: ${failed.error}`);
+  if (failed.assertion_failures.length === 0) parts.push(`${describeLocation(failed)}: ${failed.error}`);
   for (const failure of failed.assertion_failures) parts.push(describeFailure(failure));
   if (failed.curl) parts.push(failed.curl);
   return parts.join('\n\n');
 }
 
 function describeFailure(failure: FailureReport): string {
-  const lines = [`${place(failure)}: ${failure.error}`];
+  const lines = [`${describeLocation(failure)}: ${failure.error}`];
   if (failure.source) lines.push(`  > ${failure.source.trim()}`);
-  if (failure.expected || failure.actual)
-    lines.push(`  expected: ${failure.expected}`, `  actual:   ${failure.actual}`);
+  if (failure.expected) lines.push(`  expected: ${failure.expected}`);
+  if (failure.expected || failure.actual) lines.push(`  actual:   ${failure.actual}`);
   return lines.join('\n');
-}
-
-function place({ file, line }: Pick<FailureReport, 'file' | 'line'>): string {
-  return line === null ? file : `${file}:${line}`;
 }
 
 function documentXml(suites: TestSuite[], duration: number, startedAt?: string): string {

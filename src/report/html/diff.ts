@@ -1,5 +1,5 @@
+import { count } from '../../system/words.ts';
 import { alignLines, type Row } from './align.ts';
-import { plural } from './format.ts';
 import { type Content, html, type Markup } from './markup.ts';
 
 const CONTEXT_LINES = 3;
@@ -24,7 +24,7 @@ function foldedRows(rows: Row[]): Markup[] {
     const foldFrom = index === 0 ? 0 : index + CONTEXT_LINES;
     const foldTo = end === rows.length ? end : end - CONTEXT_LINES;
     if (foldTo - foldFrom > CONTEXT_LINES && end - index < rows.length) {
-      shown.push(...rows.slice(index, foldFrom).map(tableRow), note(plural(foldTo - foldFrom, 'identical line')));
+      shown.push(...rows.slice(index, foldFrom).map(tableRow), note(count(foldTo - foldFrom, 'identical line')));
       index = foldTo;
     }
     // The identical lines that are left, and the changed line after them.
@@ -32,7 +32,7 @@ function foldedRows(rows: Row[]): Markup[] {
     shown.push(...next.map(tableRow));
     index += next.length;
   }
-  if (index < rows.length) shown.push(note(`${plural(rows.length - index, 'more line')} in report.json`));
+  if (index < rows.length) shown.push(note(`${count(rows.length - index, 'more line')} in report.json`));
   return shown;
 }
 

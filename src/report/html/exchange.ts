@@ -1,5 +1,5 @@
+import { count } from '../../system/words.ts';
 import type { RequestReport, ResponseReport } from '../model.ts';
-import { plural } from './format.ts';
 import { type Content, html, type Markup } from './markup.ts';
 import { prettyJson } from './pretty-json.ts';
 
@@ -24,7 +24,7 @@ function headers(fields: Record<string, string>): Content {
   const rows = Object.entries(fields).map(([name, value]) => html`<dt>${name}</dt><dd>${value}</dd>`);
   return (
     rows.length > 0 &&
-    html`<details class="headers"><summary>${plural(rows.length, 'header')}</summary><dl>${rows}</dl></details>`
+    html`<details class="headers"><summary>${count(rows.length, 'header')}</summary><dl>${rows}</dl></details>`
   );
 }
 

@@ -1,7 +1,7 @@
+import { describeLocation } from '../../suite/source.ts';
 import type { FailedStep, FailureReport } from '../model.ts';
 import { sideBySide } from './diff.ts';
 import { exchange } from './exchange.ts';
-import { place } from './format.ts';
 import type { Item } from './list.ts';
 import { type Content, html, type Markup } from './markup.ts';
 import { badge, type Verdict } from './verdict.ts';
@@ -23,7 +23,15 @@ export function failureItems(failures: Failure[]): Item[] {
     const { step } = failure;
     const markup = card(failure, size < DETAIL_BUDGET ? fullDetails(step) : briefDetails(step));
     size += markup.text.length;
-    const words = [step.suite_name, step.step_name, place(step), step.method, step.url, step.actual_status, step.error];
+    const words = [
+      step.suite_name,
+      step.step_name,
+      describeLocation(step),
+      step.method,
+      step.url,
+      step.actual_status,
+      step.error,
+    ];
     return { id: failure.id, verdict: failure.verdict, search: words.join(' '), markup };
   });
 }
@@ -86,7 +94,7 @@ function isComparison({ type, expected, actual }: FailureReport): boolean {
 function source(failure: Pick<FailureReport, 'file' | 'line' | 'source'>): Markup {
   return html`
     <p class="source">
-      <code class="place">${place(failure)}</code>
+      <code class="place">${describeLocation(failure)}</code>
       ${failure.source && html`<code class="line">${failure.source.trim()}</code>`}
     </p>`;
 }

@@ -1,4 +1,4 @@
-import { count } from './format.ts';
+import { formatNumber } from '../../system/words.ts';
 import { html, type Markup } from './markup.ts';
 import type { Verdict } from './verdict.ts';
 
@@ -24,7 +24,7 @@ export function pagedList(title: string, items: Item[], pageSize: number): Marku
   });
   return html`
     <section class="${title.toLowerCase()}" data-page-size="${pageSize}">
-      <h2>${title} <span class="count" role="status">${count(items.length)}</span></h2>
+      <h2>${title} <span class="count" role="status">${formatNumber(items.length)}</span></h2>
       <ul class="items">${elements}</ul>
       <p class="empty" hidden>No ${title.toLowerCase()} match the filter.</p>
       <button type="button" class="next-page" hidden></button>
@@ -47,6 +47,6 @@ function choice(value: Verdict | 'all', suites: number): Markup {
   return html`
     <label class="${value}">
       <input type="radio" name="verdict" value="${value}" autocomplete="off"${value === 'all' && ' checked'}>
-      ${value} <span class="count">${count(suites)}</span>
+      ${value} <span class="count">${formatNumber(suites)}</span>
     </label>`;
 }

@@ -1,7 +1,7 @@
+import { count, formatDuration, formatNumber } from '../../system/words.ts';
 import type { StepReport, SuiteReport } from '../model.ts';
 import { exchange } from './exchange.ts';
 import type { Failure } from './failure.ts';
-import { count, duration, plural } from './format.ts';
 import type { Item } from './list.ts';
 import { html, type Markup } from './markup.ts';
 import { badge } from './verdict.ts';
@@ -17,7 +17,7 @@ export function suiteItem(id: string, suite: SuiteReport, failures: Failure[]): 
         ${badge(suite.verdict)}
         <span class="name">${suite.suite_name} <code>${suite.file}</code></span>
         <span class="figure">${tally(suite)}</span>
-        <span class="time">${duration(suite.duration_ms)}</span>
+        <span class="time">${formatDuration(suite.duration_ms)}</span>
       </summary>
       ${stepList(suite, failures)}
     </details>`;
@@ -25,9 +25,9 @@ export function suiteItem(id: string, suite: SuiteReport, failures: Failure[]): 
 }
 
 function tally(suite: SuiteReport): string {
-  const parts = [`${count(suite.passed_steps)}/${plural(suite.total_steps, 'step')}`];
-  if (suite.skipped_steps > 0) parts.unshift(`${count(suite.skipped_steps)} skipped`);
-  if (suite.attempts > 1) parts.unshift(plural(suite.attempts, 'attempt'));
+  const parts = [`${formatNumber(suite.passed_steps)}/${count(suite.total_steps, 'step')}`];
+  if (suite.skipped_steps > 0) parts.unshift(`${formatNumber(suite.skipped_steps)} skipped`);
+  if (suite.attempts > 1) parts.unshift(count(suite.attempts, 'attempt'));
   return parts.join(' · ');
 }
 
@@ -51,7 +51,7 @@ function stepRow(step: StepReport, failure: Failure | undefined): Markup {
     <span>${step.step_name} ${link}${step.reason && html`<small>${step.reason}</small>`}</span>
     <code>${step.method} ${step.url}</code>
     <b>${step.actual_status}</b>
-    <span class="time">${step.status === 'skipped' ? 'skipped' : duration(step.duration_ms)}</span>`;
+    <span class="time">${step.status === 'skipped' ? 'skipped' : formatDuration(step.duration_ms)}</span>`;
   if (!step.request) return html`<li class="step">${cells}</li>`;
   return html`<li><details><summary class="step">${cells}</summary>${exchange(step.request, step.response)}</details></li>`;
 }

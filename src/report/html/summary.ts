@@ -1,5 +1,5 @@
+import { count, formatDuration, formatNumber } from '../../system/words.ts';
 import type { RunKind, RunReport } from '../model.ts';
-import { count, duration, plural } from './format.ts';
 import { type Content, html, type Markup } from './markup.ts';
 import type { Verdict } from './verdict.ts';
 
@@ -11,15 +11,15 @@ const KIND_NAMES: Record<RunKind, string> = {
 
 export function headline({ error, total_suites: total, failed_suites: failed }: RunReport): string {
   if (error !== undefined) return 'The run gave no verdict';
-  if (failed > 0) return `${count(failed)} of ${plural(total, 'suite')} failed`;
+  if (failed > 0) return `${formatNumber(failed)} of ${count(total, 'suite')} failed`;
   if (total === 0) return 'No suite ran';
-  return total === 1 ? 'The suite passed' : `All ${plural(total, 'suite')} passed`;
+  return total === 1 ? 'The suite passed' : `All ${count(total, 'suite')} passed`;
 }
 
 export function summary(report: RunReport, counts: [Verdict, number][]): Markup {
   const passed = report.error === undefined && report.status === 'all_passed' && report.total_suites > 0;
-  const parts = counts.map(([verdict, suites]) => `${count(suites)} ${verdict}`);
-  if (report.not_run_suites > 0) parts.push(`${count(report.not_run_suites)} not run`);
+  const parts = counts.map(([verdict, suites]) => `${formatNumber(suites)} ${verdict}`);
+  if (report.not_run_suites > 0) parts.push(`${formatNumber(report.not_run_suites)} not run`);
   return html`
     <section class="summary ${passed ? 'passed' : 'failed'}">
       <div class="verdict">
@@ -31,7 +31,7 @@ export function summary(report: RunReport, counts: [Verdict, number][]): Markup 
       <dl class="facts">
         ${fact('App', report.base_url)}
         ${fact('Started', html`<time datetime="${report.started_at}">${report.started_at}</time>`)}
-        ${fact('Duration', duration(report.duration_ms))}
+        ${fact('Duration', formatDuration(report.duration_ms))}
         ${fact(KIND_NAMES[report.kind], html`<code>${report.test_run_id}</code>`)}
       </dl>
     </section>`;

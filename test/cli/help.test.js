@@ -1,0 +1,24 @@
+import { expect, test } from 'vitest';
+import { COMMANDS } from '../../src/commands/index.ts';
+import { project } from '../support/cli.js';
+
+const names = Object.values(COMMANDS.sections).flatMap((commands) => commands.map(({ name }) => name));
+
+test.each(names)('%s --help has an example and --json', async (name) => {
+  const { code, stdout } = await project().run([...name.split(' '), '--help']);
+  expect(code).toBe(0);
+  expect(stdout).toContain(`Example:\n  reprise ${name}`);
+  expect(stdout).toContain('--json');
+});
+
+test('help shows one spelling of each option', async () => {
+  const { stdout } = await project().run(['test-suite', '--help']);
+  expect(stdout).toContain('--base-url');
+  expect(stdout).not.toMatch(/--base-path|--app-url|--auth-header|--suite-name/);
+});
+
+test.each([[[]], [['test-gen']], [['tset-suite']]])('%j is no command', async (args) => {
+  const { code, stdout, stderr } = await project().run(args);
+  expect([code, stdout]).toEqual([2, '']);
+  expect(stderr).toMatch(/name a command|Did you mean test-suite/);
+});
