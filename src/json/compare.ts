@@ -31,6 +31,11 @@ export function looselyEqual(left: Json, right: Json): boolean {
   return left !== null && right !== null && isScalar(left) && isScalar(right) && asText(left) === asText(right);
 }
 
+/** The empty text is part of the empty text alone: a variable that came out empty must not be found everywhere. */
+export function includesText(whole: string, part: string): boolean {
+  return part === '' ? whole === '' : whole.includes(part);
+}
+
 /** Whether `part` is a subset of an object or members of an array, at any depth; scalars must be equal. */
 export function contains(whole: Json, part: Json): boolean {
   if (Array.isArray(whole) && Array.isArray(part)) {

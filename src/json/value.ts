@@ -30,6 +30,11 @@ export function isNumber(value: unknown): value is number | ExactNumber {
   return typeof value === 'number' || value instanceof ExactNumber;
 }
 
+/** An integer that a double cannot tell from its neighbour. */
+export function isLongInteger(value: unknown): boolean {
+  return isNumber(value) && /^-?\d+$/.test(String(value)) && !Number.isSafeInteger(Number(String(value)));
+}
+
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
 }
