@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import variant from '@jitl/quickjs-singlefile-cjs-release-sync';
+import imported from '@jitl/quickjs-singlefile-cjs-release-sync';
 import { newQuickJSWASMModuleFromVariant, newVariant, type QuickJSWASMModule } from 'quickjs-emscripten-core';
 import { parseJson } from '../json/text.ts';
 import type { Json } from '../json/value.ts';
@@ -8,6 +8,9 @@ import { reasonOf } from '../system/errors.ts';
 import { SuiteFault } from './faults.ts';
 
 declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => never };
+
+// The package is CommonJS, so its default export arrives wrapped. Options given for the wrapper are silently dropped.
+const variant = (imported as { default?: typeof imported }).default ?? imported;
 
 const TIME_LIMIT_MS = 1000;
 const MEMORY_LIMIT = 64 * 2 ** 20;
@@ -29,6 +32,9 @@ export async function loadJavaScript(): Promise<CallFunction> {
   engine ??= newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmMemory: new WebAssembly.Memory(pages) }));
   const module = await engine;
   return (code, input = 'null', pickArguments = '() => []') => {
+    // The input is held as text and as parsed values, and copying it in has no check for a full memory.
+    if (Buffer.byteLength(input) > MEMORY_LIMIT / 3)
+      throw new SuiteFault(`${TOO_BIG} to hold the request and response`);
     try {
       // The engine's own interrupt does not reach into every built-in; this outer limit does.
       return withDeadline('the function', () => run(module, code, input, pickArguments), TIME_LIMIT_MS * 1.5);
@@ -59,22 +65,28 @@ function run(module: QuickJSWASMModule, code: string, input: string, pickArgumen
   for (const resource of [handle, random, text, context, runtime]) resource.dispose();
 
   if (!result.error) return typeof outcome === 'string' ? parseJson(outcome) : undefined;
-  if (performance.now() > deadline) throw new SuiteFault(TOO_SLOW);
   const { name, message } = Object(outcome) as { name?: string; message?: string };
   // With no memory left, the engine cannot even make the error object.
   if (outcome === null || outcome === '' || /out of memory|string too long/.test(message ?? ''))
     throw new SuiteFault(TOO_BIG);
+  if (performance.now() > deadline) throw new SuiteFault(TOO_SLOW);
   throw new SuiteFault(`the function is broken: ${name ? `${name}: ${message}` : `it threw ${String(outcome)}`}`);
 }
 
 function program(code: string, pickArguments: string): string {
   return `Math.random = __random;
+BigInt.prototype.toJSON = function () { return String(this) };
 globalThis.console = { log() {}, info() {}, warn() {}, error() {} };
 ((f) => {
   if (typeof f !== 'function') throw new SyntaxError('it is not a function');
   const result = f(...(${pickArguments})(f, JSON.parse(__input)));
   if (result instanceof Promise) throw new SyntaxError('it must not be async');
-  return typeof result === 'bigint' ? String(result) : JSON.stringify(result);
+  const mark = 'bigint' + __random();
+  const text = JSON.stringify(result, function (key, item) {
+    if (typeof item === 'number' && !isFinite(item)) throw new RangeError('it returned ' + item);
+    return typeof this[key] === 'bigint' ? mark + this[key] : item;
+  });
+  return text?.replace(new RegExp('"' + mark + '(-?[0-9]+)"', 'g'), '$1');
 })((
 ${code.trim().replace(/;$/, '')}
 ))`;

@@ -3,7 +3,7 @@ import { isGenerator, type Step } from '../suite/model.ts';
 import { inside } from '../suite/source.ts';
 import { checkImpliedStatus, evaluate } from './assert/evaluate.ts';
 import { extractFrom } from './extract.ts';
-import { LostValue, toFailure } from './faults.ts';
+import { LostValue, SuiteFault, toFailure } from './faults.ts';
 import type { HttpRequest, HttpResponse } from './http/message.ts';
 import type { Failure } from './results.ts';
 import type { Values } from './scope.ts';
@@ -38,6 +38,9 @@ export async function judge(step: Step, request: HttpRequest, response: HttpResp
   const values: Values = {
     get(name) {
       if (before.knows(name) || !Object.hasOwn(step.extract, name)) return before.get(name);
+      if (isGenerator(step.extract[name] ?? null)) {
+        throw new SuiteFault(`"${name}" is generated after this step. Move its generator to "variables".`);
+      }
       const own = judgement.extracted.get(name);
       if (own === undefined) throw new LostValue(`needs {{${name}}}, which this step did not set`);
       return own;

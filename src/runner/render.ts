@@ -1,5 +1,6 @@
+import { QUOTED } from '../json/path/parse.ts';
 import { asText, scalarFromText, stringifyJson } from '../json/text.ts';
-import { isScalar, type Json } from '../json/value.ts';
+import { ExactNumber, isLongInteger, isScalar, type Json, mapScalars } from '../json/value.ts';
 import { parseTemplate, wholePlaceholder } from '../suite/template.ts';
 import type { Values } from './scope.ts';
 
@@ -7,8 +8,12 @@ import type { Values } from './scope.ts';
 
 /** A filter gives a list even for one match, and nobody means `[7]` in a URL or a header. */
 export function textOfValue(value: Json): string {
+  return asText(onlyItem(value));
+}
+
+function onlyItem(value: Json): Json {
   const [only] = Array.isArray(value) && value.length === 1 ? value : [value];
-  return asText(only !== undefined && isScalar(only) ? only : value);
+  return only !== undefined && isScalar(only) ? only : value;
 }
 
 export function renderText(template: string, values: Values, encode?: (text: string) => string): string {
@@ -36,34 +41,45 @@ export function renderValue(template: Json, values: Values): Json {
 /** Whether the text is meant as a JSON object or array, placeholders aside. */
 export function looksLikeJson(template: string): boolean {
   const [first] = parseTemplate(template, true);
+  // "[{{level}}] disk full" is a line of text.
+  if (/^\s*\[\s*(?![\s"{[])|^\s*\[\{\{/.test(template) && !template.trimEnd().endsWith(']')) return false;
   return typeof first === 'string' && /^\s*(?:\{\s*(?:["}]|$)|\[\s*(?:[-\d"[\]{]|true|false|null|$))/.test(first);
 }
 
 interface Language {
-  quotes: string;
+  /** From what opens a string or a comment to what closes it. */
+  quotes: Record<string, string>;
   inString(text: string): string;
   /** `before` is the code so far, which the language may also change. */
   bare(value: Json, before: string): string;
 }
 
-const bareJson = (value: Json) => stringifyJson(typeof value === 'string' ? scalarFromText(value) : value);
+const typed = (value: Json) => (typeof value === 'string' ? scalarFromText(value) : value);
+const bareJson = (value: Json) => stringifyJson(typed(value));
+const asBigInt = (value: Json) => (isLongInteger(value) ? new ExactNumber(`${value}n`) : value);
 const escapeJson = (text: string) => JSON.stringify(text).slice(1, -1);
 /** Safe between any kind of quotes, should a comment or a pattern have misled the count of them. */
 const defuse = (code: string) => code.replace(/['`$/]/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`);
 
-const JSON_TEXT: Language = { quotes: '"', inString: escapeJson, bare: (value, before) => before + bareJson(value) };
+const JSON_TEXT: Language = {
+  quotes: { '"': '"' },
+  inString: escapeJson,
+  bare: (value, before) => before + bareJson(value),
+};
 
 const JAVASCRIPT: Language = {
-  quotes: '"\'`',
+  quotes: { '"': '"', "'": "'", '`': '`', '//': '\n', '/*': '*/' },
   inString: (text) => defuse(escapeJson(text)),
-  bare: (value, before) => before + defuse(bareJson(value)),
+  bare: (value, before) => before + defuse(stringifyJson(mapScalars(typed(value), asBigInt))),
 };
 
 const JSON_PATH: Language = {
-  ...JAVASCRIPT,
+  quotes: { '"': '"', "'": "'" },
+  inString: JAVASCRIPT.inString,
   bare(value, before) {
-    const inBrackets = before.lastIndexOf('[') > before.lastIndexOf(']');
-    if (inBrackets) return JAVASCRIPT.bare(value, before);
+    const syntax = before.replace(new RegExp(QUOTED, 'gs'), '');
+    const inBrackets = syntax.split('[').length > syntax.split(']').length;
+    if (inBrackets && !before.endsWith('.')) return before + defuse(bareJson(onlyItem(value)));
     const name = textOfValue(value);
     if (before === '' || /^[\w-]+$/.test(name)) return before + name;
     return `${before.replace(/(?<!\.)\.$/, '')}[${JSON.stringify(name)}]`;
@@ -87,14 +103,19 @@ function renderCode(template: string, values: Values, language: Language): strin
   return code;
 }
 
-/** The quote that is open at the end of `code`, if any. */
-function quoteAfter(code: string, openQuote: string, quotes: string): string {
+/** What would close the string or comment that is open at the end of `code`, if one is. */
+function quoteAfter(code: string, openQuote: string, quotes: Language['quotes']): string {
   let quote = openQuote;
   for (let index = 0; index < code.length; index++) {
     const char = code.charAt(index);
     if (char === '\\') index++;
-    else if (char === quote) quote = '';
-    else if (quote === '' && quotes.includes(char)) quote = char;
+    else if (quote === '') quote = quotes[char] ?? quotes[code.slice(index, index + 2)] ?? '';
+    else if (code.startsWith(quote, index)) {
+      index += quote.length - 1;
+      quote = '';
+    }
+    // No such string spans lines, so the quote was part of a pattern.
+    else if (char === '\n' && (quote === '"' || quote === "'")) quote = '';
   }
   return quote;
 }

@@ -1,5 +1,5 @@
 import { asText, parseJson } from '../../json/text.ts';
-import type { Json } from '../../json/value.ts';
+import { isScalar, type Json } from '../../json/value.ts';
 import { parseTemplate, wholePlaceholder } from '../../suite/template.ts';
 import { withDeadline } from '../../system/deadline.ts';
 import { reasonOf } from '../../system/errors.ts';
@@ -23,7 +23,9 @@ export function expectedOf({ assertion: { expected = null, fromString }, values 
   const text =
     looksLikeJson(expected) || /^\s*"/.test(expected) ? renderJsonText(expected, values) : renderText(expected, values);
   const parsed = parseJson(text);
-  return { value: fromString && parsed !== undefined ? parsed : text, text, parsed };
+  if (fromString && parsed !== undefined) return { value: parsed, text, parsed };
+  // `expected: "null"` is a text, and never the null of a response.
+  return { value: text, text, parsed: parsed ?? undefined };
 }
 
 export function expectedText(input: CheckInput): string {
@@ -46,9 +48,19 @@ export function expectsPresence(input: CheckInput): boolean {
   );
 }
 
+function writtenPattern({ expected = null, fromString }: CheckInput['assertion']): string {
+  if (!isScalar(expected)) throw new SuiteFault('the pattern is broken: it must be text. Put it in quotes');
+  const text = asText(expected ?? '');
+  const parsed = fromString ? parseJson(text) : undefined;
+  return typeof parsed === 'string' ? parsed : text;
+}
+
 /** The expected pattern, and a test of a text against it that gives up after a second. */
 export function expectedPattern({ assertion, values }: CheckInput): { source: string; test(text: string): boolean } {
-  const source = renderPattern(asText(assertion.expected ?? ''), values);
+  const source = renderPattern(writtenPattern(assertion), values);
+  if (source === '') throw new SuiteFault('the pattern is empty, so it would match anything');
+  const foreign = source.match(/\\.|\[:[a-z]+:\]/gs)?.find((token) => /^(?:\\[AzZQ]|\[.*)$/.test(token));
+  if (foreign) throw new SuiteFault(`the pattern is broken: JavaScript patterns have no ${foreign}; use ^, $ or [a-z]`);
   // Go, and so Keploy, puts flags in front.
   const [prefix = '', flags = ''] = /^\(\?([ims]+)\)/.exec(source) ?? [];
   try {

@@ -2,7 +2,7 @@ import { Ajv, type Options, type ValidateFunction } from 'ajv';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
 import { stringifyJson } from '../../json/text.ts';
-import { isObject, type Json, withDoubles } from '../../json/value.ts';
+import { isLongInteger, isObject, isScalar, type Json, withDoubles } from '../../json/value.ts';
 import { withDeadline } from '../../system/deadline.ts';
 import { reasonOf } from '../../system/errors.ts';
 import { nearMiss } from '../../system/spelling.ts';
@@ -14,16 +14,35 @@ const compiled = new Map<string, ValidateFunction>();
 /** A function that lists the ways in which a value breaks the schema. Throws when the schema itself is broken. */
 export function compileSchema(schema: Json): (value: Json) => string[] {
   const key = stringifyJson(schema);
+  if (comparesLongInteger(schema)) {
+    throw new SuiteFault('a schema cannot compare an integer past 2^53 exactly; check that value with json_equal');
+  }
   const validate = compiled.get(key) ?? compile(withDoubles(schema));
   if (compiled.size >= MAX_REMEMBERED) compiled.clear();
   compiled.set(key, validate);
   return (value) => {
-    if (withDeadline('the schema check', () => validate(withDoubles(value)))) return [];
+    if (fits(validate, withDoubles(value))) return [];
     return (validate.errors ?? []).map(({ instancePath, message, params }) => {
       const extra = params.additionalProperty ?? params.unevaluatedProperty;
       return `${instancePath || 'the value'} ${message}${extra === undefined ? '' : ` ("${extra}")`}`;
     });
   };
+}
+
+function comparesLongInteger(schema: Json, compared = false): boolean {
+  if (isScalar(schema)) return compared && isLongInteger(schema);
+  return Object.entries(schema).some(([key, item]) =>
+    comparesLongInteger(item, compared || key === 'const' || key === 'enum'),
+  );
+}
+
+function fits(validate: ValidateFunction, value: Json): boolean {
+  try {
+    return withDeadline('the schema check', () => validate(value));
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new SuiteFault('the schema is broken: it refers to itself without end');
+  }
 }
 
 function compile(schema: Json): ValidateFunction {
@@ -40,7 +59,7 @@ function compile(schema: Json): ValidateFunction {
       problem ??= error;
     }
   }
-  throw new SuiteFault(`the schema is broken: ${reasonOf(problem)}`);
+  throw new SuiteFault(`the schema is broken: ${reasonOf(problem).replace(' ignored in schema', '')}`);
 }
 
 function compileAs(Draft: new (options: Options) => Ajv, schema: object): ValidateFunction {
@@ -49,12 +68,22 @@ function compileAs(Draft: new (options: Options) => Ajv, schema: object): Valida
   const logger = { log: note, warn: note, error: note };
   const ajv = new Draft({ allErrors: true, strict: false, strictSchema: 'log', ownProperties: true, logger });
   addFormats(ajv);
+  for (const bits of ['', 8, 16, 32, 64])
+    ajv.addFormat(`uint${bits}`, { type: 'number', validate: (n) => n >= 0 && n % 1 === 0 });
   ajv.addFormat('int64', true);
   const validate = ajv.compile(schema);
-  // JSON Schema ignores keywords that it does not know, so a slip such as `requird` would check nothing.
-  for (const [, keyword = ''] of notes.join('\n').matchAll(/unknown keyword: "(.*)"/g)) {
+  refuseSlips(ajv, schema, notes.join('\n'));
+  return validate;
+}
+
+/** JSON Schema ignores what it does not know, so a slip such as `requird` would check nothing. */
+function refuseSlips(ajv: Ajv, schema: object, notes: string): void {
+  for (const [, keyword = ''] of notes.matchAll(/unknown keyword: "(.*)"/g)) {
     const meant = keyword === 'example' ? undefined : nearMiss(keyword, Object.keys(ajv.RULES.keywords));
     if (meant !== undefined) throw new Error(`unknown keyword "${keyword}". Did you mean "${meant}"?`);
   }
-  return validate;
+  const keys = Object.keys(schema);
+  if (keys.length > 0 && !keys.some((key) => Object.hasOwn(ajv.RULES.all, key))) {
+    throw new Error('it has no keyword that checks anything. Members belong under "properties"');
+  }
 }

@@ -1,7 +1,9 @@
+import { includesText } from '../../json/compare.ts';
+import { asText } from '../../json/text.ts';
 import { headerValues } from '../http/message.ts';
 import { renderText } from '../render.ts';
 import type { Check, CheckInput, Outcome } from './check.ts';
-import { expectedNumber, expectedPattern, expectedText, expectsPresence } from './expected.ts';
+import { expectedNumber, expectedOf, expectedPattern, expectedText, expectsPresence } from './expected.ts';
 
 /** A repeated header passes when one of its lines does, or all of them joined. */
 function atHeader(input: CheckInput, verb: string, expected: string, test: (value: string) => boolean): Outcome {
@@ -21,20 +23,15 @@ function atHeader(input: CheckInput, verb: string, expected: string, test: (valu
 }
 
 export const headerEqual: Check = (input) => {
-  const expected = expectedText(input);
+  const { value, text } = expectedOf(input);
+  const expected = typeof value === 'string' ? value : (text ?? asText(value));
   // An ETag's quotes are part of its value, though they also make it read as JSON.
-  const asWritten = input.assertion.expected;
-  return atHeader(
-    input,
-    'equal',
-    expected,
-    (value) => value === expected || (input.assertion.fromString && value === asWritten),
-  );
+  return atHeader(input, 'equal', expected, (line) => line === expected || line === text);
 };
 
 export const headerContains: Check = (input) => {
   const expected = expectedText(input);
-  return atHeader(input, 'contain', expected, (value) => value.includes(expected));
+  return atHeader(input, 'contain', expected, (value) => includesText(value, expected));
 };
 
 export const headerMatches: Check = (input) => {
@@ -52,7 +49,7 @@ export const bodyContains: Check = (input) => {
   const expected = expectedText(input);
   const { text, isBinary } = input.response;
   const actual = isBinary ? '(binary body)' : text || '(empty body)';
-  return { holds: text.includes(expected), subject: 'the body', verb: 'contain', expected, actual, plain: true };
+  return { holds: includesText(text, expected), subject: 'the body', verb: 'contain', expected, actual, plain: true };
 };
 
 export const responseTime: Check = (input) => {

@@ -1,5 +1,5 @@
-import { asText, stringifyJson } from '../../json/text.ts';
-import { isObject } from '../../json/value.ts';
+import { asText, parseJson, stringifyJson } from '../../json/text.ts';
+import { isLongInteger, isObject, mapScalars } from '../../json/value.ts';
 import { SuiteFault } from '../faults.ts';
 import { headerMap } from '../http/message.ts';
 import { renderJavaScript } from '../render.ts';
@@ -27,11 +27,23 @@ const PICK_ARGUMENTS = `(f, messages) => {
     message.headers = new Proxy(message.headers, {
       get: (headers, name) => headers[name] ?? (typeof name === 'string' ? headers[name.toLowerCase()] : undefined),
     });
+    const { exact } = message;
+    delete message.exact;
+    const revive = (_key, item) => (typeof item?.$bigint === 'string' ? BigInt(item.$bigint) : item);
     let json;
-    Object.defineProperty(message, 'json', { get() { try { return json ??= JSON.parse(message.body) } catch {} } });
+    Object.defineProperty(message, 'json', {
+      get() { try { return json ??= exact ? JSON.parse(exact, revive) : JSON.parse(message.body) } catch {} },
+    });
   }
   return f.length === 1 ? messages.slice(1) : messages;
 }`;
+
+/** JSON text in which the long integers are marked, to become BigInts in the engine. */
+function exactJson(body: string): string | undefined {
+  const json = /\d{16}/.test(body) ? parseJson(body) : undefined;
+  if (json === undefined) return undefined;
+  return stringifyJson(mapScalars(json, (scalar) => (isLongInteger(scalar) ? { $bigint: String(scalar) } : scalar)));
+}
 
 export const customFunction: Check = async ({ assertion, values, request, response }) => {
   const code = renderJavaScript(asText(assertion.expected ?? ''), values);
@@ -44,7 +56,7 @@ export const customFunction: Check = async ({ assertion, values, request, respon
       body: request.body?.toString() ?? '',
     },
     { status: response.status, headers: headerMap(response.headers, lowerCase), body: response.text },
-  ];
+  ].map((message) => ({ ...message, exact: exactJson(message.body) }));
   const call = await (await import('../javascript.ts')).loadJavaScript();
   const result = call(code, JSON.stringify(messages), PICK_ARGUMENTS);
   const passed = isObject(result) ? result.passed : result;
