@@ -17,6 +17,8 @@ const { outputFiles, metafile } = await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
+  // libsql finds its prebuilt binary beside itself; pg asks for the other only on request.
+  external: ['libsql', 'pg-native'],
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 400,
