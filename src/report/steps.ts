@@ -1,5 +1,5 @@
 import { asText } from '../json/text.ts';
-import { type Json, mapScalars, mapValues } from '../json/value.ts';
+import { isObject, type Json, mapValues } from '../json/value.ts';
 import { type Header, type HttpRequest, type HttpResponse, headerMap } from '../runner/http/message.ts';
 import type { Failure, StepResult } from '../runner/results.ts';
 import { assertionDocument } from '../suite/document.ts';
@@ -21,7 +21,7 @@ export class StepWriter {
   ) {}
 
   text(text: string, limit = LINE_LIMIT): string {
-    return clip(this.secrets.mask(text), limit);
+    return this.secrets.mask(text, limit);
   }
 
   /** `bodyLimit` is 0 to leave the request and the response out. */
@@ -60,7 +60,9 @@ export class StepWriter {
       diff: failures.map(diffOf).filter(Boolean).join('\n'),
       error: failures.map(({ error }) => error).join('; '),
       assertion_failures: failures,
-      authored_assertions: step.assert.map((assertion) => this.value(assertionDocument(assertion))),
+      authored_assertions: step.assert.map((assertion) =>
+        mapValues(assertionDocument(assertion), (field) => this.value(field)),
+      ),
       authored_response_body: this.text(step.response?.body ?? '', bodyLimit),
       ...this.exchange(request, response, bodyLimit),
       ...(request && { curl: curlLine(request, flags, this.secrets) }),
@@ -68,10 +70,12 @@ export class StepWriter {
   }
 
   private value(value: Json): Json {
-    return mapScalars(value, (scalar) => {
-      const masked = this.secrets.mask(asText(scalar));
-      return masked === asText(scalar) ? scalar : masked;
-    });
+    if (Array.isArray(value)) return value.map((item) => this.value(item));
+    if (isObject(value)) {
+      return Object.fromEntries(Object.entries(value).map(([key, item]) => [this.secrets.mask(key), this.value(item)]));
+    }
+    const masked = this.secrets.mask(asText(value));
+    return masked === asText(value) ? value : masked;
   }
 
   private async failure({ type, key = '', expected = '', actual = '', message, blame, at }: Failure, limit: number) {
@@ -109,7 +113,8 @@ export class StepWriter {
   }
 
   private headers(headers: readonly Header[]): Record<string, string> {
-    return mapValues(headerMap(headers), (value, name) => clip(this.secrets.maskHeader(name, value), LINE_LIMIT));
+    const shown = headers.map(([name, value]): Header => [this.text(name), this.secrets.maskHeader(name, value)]);
+    return mapValues(headerMap(shown), (value) => clip(value, LINE_LIMIT));
   }
 }
 

@@ -1,12 +1,30 @@
+import { percentDecoded, unescapings } from './escapes.ts';
+import { clip } from './words.ts';
+
+export { percentDecoded };
+
 export const MASK = '***';
 
-const SECRET_NAME = String.raw`(?:proxy-)?authorization|(?:set-)?cookie|[\w-]*(?:api[-_]?key|(?:auth|access|security|session|private|api)[-_]?token|subscription-key|secret)`;
+const SECRET_ENDINGS = [
+  'authorization|secret|password|jwt',
+  '(?:api|app|application|auth|access|secret|private|subscription|functions)[-_]?key',
+  '(?:api|auth|access|refresh|security|session|private|csrf|xsrf|vault)[-_]?token',
+];
+const SECRET_NAME = String.raw`(?:set-)?cookie|(?:x-)?(?:auth|token|id-token)|[\w-]{0,64}(?:${SECRET_ENDINGS.join('|')})`;
 const SECRET_HEADER = new RegExp(`^(?:${SECRET_NAME})$`, 'i');
 const SECRET_IN_SOURCE = new RegExp(String.raw`(\b(?:${SECRET_NAME})["']?\s*:\s*)("[^"]*"|'[^']*'|[^,}]+)`, 'gi');
+/** A placeholder, or the source of an `extract`. */
+const NAMES_A_VALUE = /\{\{|<<|^["']?(?:\$[.[]|header:)/;
 
 /** A value learned from a header is looked for elsewhere only from this length: `theme=dark` must not hide "dark". */
 const MIN_LEARNED_LENGTH = 6;
 const WINDOW = 4;
+/** As in a URL inside a JSON text inside a JSON string. */
+const ESCAPE_LAYERS = 3;
+/** Generous for what those layers make of one character. */
+const LONGEST_ESCAPE = 32;
+
+type Range = [start: number, end: number];
 
 export function isSecretHeader(name: string): boolean {
   return SECRET_HEADER.test(name);
@@ -18,6 +36,7 @@ export class Secrets {
   /** By their last characters, so that masking takes the same time for ten secrets and for ten thousand. */
   private readonly byEnding = new Map<number, string[]>();
   private readonly short: string[] = [];
+  private longest = 0;
 
   get size(): number {
     return this.values.size;
@@ -27,6 +46,7 @@ export class Secrets {
     if (secret === '' || this.values.has(secret)) return;
     this.values.add(secret);
     for (const form of spellingsOf(secret)) {
+      this.longest = Math.max(this.longest, form.length);
       if (form.length < WINDOW) {
         this.short.push(form);
         continue;
@@ -44,19 +64,30 @@ export class Secrets {
     }
   }
 
-  mask(text: string): string {
-    if (this.values.size === 0) return text;
+  /** Past `limit` the text is cut, after masking, so that no part of a secret is left at the cut. */
+  mask(text: string, limit = Number.POSITIVE_INFINITY): string {
+    if (this.values.size === 0) return clip(text, limit);
+    const ranges = this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS);
     let masked = '';
     let copied = 0;
-    for (const [start, end] of this.rangesIn(text)) {
+    for (const [start, end] of ranges.sort((a, b) => a[0] - b[0])) {
+      if (start >= limit) break;
       if (start >= copied) masked += text.slice(copied, start) + MASK;
       copied = Math.max(copied, end);
     }
-    return masked + text.slice(copied);
+    return clip(masked + text.slice(copied), masked.length + Math.max(0, limit - copied));
   }
 
-  private rangesIn(text: string): [number, number][] {
-    const ranges: [number, number][] = [];
+  /** Libraries differ in which characters they escape, so the text is unescaped instead of the secret escaped. */
+  private rangesIn(text: string, layers: number): Range[] {
+    const hidden = (layers === 0 ? [] : unescapings(text)).flatMap(({ text, positionBefore }) =>
+      this.rangesIn(text, layers - 1).map(([start, end]): Range => [positionBefore(start), positionBefore(end)]),
+    );
+    return this.plainRangesIn(text).concat(hidden);
+  }
+
+  private plainRangesIn(text: string): Range[] {
+    const ranges: Range[] = [];
     for (let end = WINDOW; end <= text.length; end++) {
       const forms = this.byEnding.get(endingAt(text, end));
       if (forms === undefined) continue;
@@ -65,7 +96,7 @@ export class Secrets {
     for (const form of this.short) {
       for (let at = text.indexOf(form); at !== -1; at = text.indexOf(form, at + 1)) ranges.push([at, at + form.length]);
     }
-    return ranges.sort((a, b) => a[0] - b[0]);
+    return ranges;
   }
 
   maskHeader(name: string, value: string): string {
@@ -77,7 +108,7 @@ export class Secrets {
   /** A line of the user's file may hold a credential that no request has carried yet. */
   maskSource(line: string): string {
     const hidden = line.replace(SECRET_IN_SOURCE, (whole, name: string, value: string) =>
-      /\{\{|<</.test(value) ? whole : name + MASK,
+      NAMES_A_VALUE.test(value) ? whole : name + MASK,
     );
     return this.mask(hidden);
   }
@@ -93,55 +124,31 @@ function credentialsIn(name: string, value: string): string[] {
   if (name.endsWith('cookie')) {
     const pairs = name === 'cookie' ? value.split(';') : value.split(';', 1);
     return pairs.flatMap((pair) => {
-      const content = pair.slice(pair.indexOf('=') + 1).trim();
-      if (content === '') return [];
+      const content = pair
+        .slice(pair.indexOf('=') + 1)
+        .trim()
+        .replace(/^"(.*)"$/, '$1');
+      // PHP writes "deleted" into a cookie that it takes away.
+      if (content === '' || content === 'deleted') return [];
       return content.length < MIN_LEARNED_LENGTH ? pair.trim() : [content, percentDecoded(content)];
     });
   }
-  const [, scheme = '', credential = value] = /^(\w+) +(\S.*)$/.exec(name.endsWith('authorization') ? value : '') ?? [];
+  const [, scheme = '', credential = value] =
+    /^(\w+) +(\S.*)$/.exec(name.endsWith('authorization') || /^bearer /i.test(value) ? value : '') ?? [];
   if (credential.length < MIN_LEARNED_LENGTH) return [value];
   if (scheme.toLowerCase() !== 'basic') return [credential];
   const login = Buffer.from(credential, 'base64').toString();
   return [credential, login, login.slice(login.indexOf(':') + 1)];
 }
 
-export function percentDecoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
-/** The forms in which apps and libraries commonly write a text back. */
+/** The forms of a secret that undoing escapes does not lead back from. */
 function spellingsOf(secret: string): Set<string> {
-  const bytes = Buffer.from(secret);
-  const forms = [secret, ...base64Forms(bytes)];
-  if (/^[\w.-]*$/.test(secret)) return new Set(forms);
-
-  const escapeJson = (text: string) => JSON.stringify(text).slice(1, -1);
-  const unicode = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  const json = escapeJson(secret);
-  const jsonForms = [
-    json,
-    json.replace(/[\u0080-\uffff]/g, unicode),
-    json.replace(/[<>&]/g, unicode),
-    json.replaceAll('/', '\\/'),
-  ];
-  const text = bytes.toString();
-  const component = encodeURIComponent(text);
-  const strict = component.replace(/[!'()*]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`);
-  const percentForms = [component, strict, encodeURI(text), new URLSearchParams({ '': text }).toString().slice(1)];
-  return new Set([
-    ...forms,
-    ...jsonForms.flatMap((form) => [form, escapeJson(form)]),
-    ...percentForms.flatMap((form) => [
-      form,
-      form.replaceAll('%20', '+'),
-      form.replace(/%../g, (hex) => hex.toLowerCase()),
-    ]),
-    secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replaceAll('"', '&quot;'),
-  ]);
+  // A header loses the spaces around its value, and many servers read its bytes as Latin-1.
+  const forms = [secret, secret.trim() || secret].flatMap((text) => {
+    const bytes = Buffer.from(text);
+    return [text, text.replaceAll(' ', '+'), bytes.toString('latin1'), ...base64Forms(bytes)];
+  });
+  return new Set(forms);
 }
 
 /** The secret encoded alone, and the stretch that it leaves in a longer text at each of the three alignments. */
@@ -151,5 +158,5 @@ function base64Forms(bytes: Buffer): string[] {
     const encoded = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64');
     forms.push(encoded.slice(Math.ceil((offset * 4) / 3), Math.floor(((offset + bytes.length) * 4) / 3)));
   }
-  return forms.flatMap((form) => [form, form.replaceAll('+', '-').replaceAll('/', '_'), encodeURIComponent(form)]);
+  return forms.flatMap((form) => [form, form.replaceAll('+', '-').replaceAll('/', '_')]);
 }
