@@ -4,7 +4,7 @@ import type { RunContext } from '../runner/context.ts';
 import { contextFor, type TlsSettings } from '../runner/http/connect.ts';
 import type { Dial } from '../runner/http/dial.ts';
 import { headerValue } from '../runner/http/message.ts';
-import { basicLogin } from '../runner/http/proxy.ts';
+import { basicLogin, namedProxies } from '../runner/http/proxy.ts';
 import { rateLimiter } from '../runner/http/rate-limit.ts';
 import { Transport } from '../runner/http/transport.ts';
 import { webhook } from '../runner/webhook.ts';
@@ -31,7 +31,10 @@ export async function openContext(options: RequestOptions, session: Session, dia
     );
   }
   const headers = headerValue(header, 'authorization') ? header : [...header, ...basicLogin(baseUrl, 'Authorization')];
-  for (const [name, value] of headers) secrets.learn(name, value);
+  const logins = [baseUrl, webhookUrl, ...namedProxies(process.env)].flatMap((url) =>
+    url ? basicLogin(url, 'Authorization') : [],
+  );
+  for (const [name, value] of [...header, ...logins]) secrets.learn(name, value);
   const variables = await givenVariables(options, secrets);
 
   const tls = await readTls(options);
@@ -80,6 +83,7 @@ function readPem(flag: string, path: string | undefined): Buffer | undefined {
   try {
     const pem = readFileSync(path);
     if (!pem.includes('-----BEGIN ')) throw new Error('it is not in PEM format');
+    if (flag !== '--key' && !pem.includes('CERTIFICATE-----')) throw new Error('it holds no certificate');
     return pem;
   } catch (error) {
     throw new CannotRun(`cannot read ${flag} ${path}: ${reasonOf(error)}.`);

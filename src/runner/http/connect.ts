@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { isIP, type Socket } from 'node:net';
 import { type Dial, endpointOf, whenReady } from './dial.ts';
 import { basicLogin } from './proxy.ts';
@@ -23,7 +24,7 @@ export async function openSocket({ origin, proxy, dial, tls }: Route, signal?: A
   if (proxy?.protocol === 'https:')
     socket = await secure(socket, proxy, { ca: tls.ca, insecure: tls.insecure }, signal);
   if (origin.protocol !== 'https:') return socket;
-  if (proxy) await tunnel(socket, origin, proxy);
+  if (proxy) await tunnel(socket, origin, proxy, signal);
   return secure(socket, origin, tls, signal);
 }
 
@@ -49,20 +50,31 @@ export async function contextFor(settings: TlsSettings) {
   let context = contexts.get(settings);
   if (context === undefined) {
     context = createSecureContext({ cert: settings.cert, key: settings.key });
-    // The `ca` option would replace the usual authorities and NODE_EXTRA_CA_CERTS; this adds to them.
-    if (settings.ca) context.context.addCACert(settings.ca);
+    // The `ca` option would replace the usual authorities; this adds to them, but forgets NODE_EXTRA_CA_CERTS.
+    for (const pem of settings.ca ? [settings.ca, ...(await extraAuthorities())] : []) context.context.addCACert(pem);
     contexts.set(settings, context);
   }
   return context;
 }
 
+/** Node has warned already of a file that it cannot read. */
+async function extraAuthorities(): Promise<Buffer[]> {
+  const path = process.env.NODE_EXTRA_CA_CERTS;
+  return path
+    ? readFile(path).then(
+        (pem) => [pem],
+        () => [],
+      )
+    : [];
+}
+
 /** Asks a proxy to pass bytes through to `origin`. */
-export async function tunnel(socket: Socket, origin: URL, proxy: URL): Promise<void> {
+export async function tunnel(socket: Socket, origin: URL, proxy: URL, signal?: AbortSignal): Promise<void> {
   const { request } = await import('node:http');
   const path = `${origin.hostname}:${endpointOf(origin)[1]}`;
   const headers = { Host: path, ...Object.fromEntries(basicLogin(proxy, 'Proxy-Authorization')) };
   const status = await new Promise<number | undefined>((resolve, reject) => {
-    request({ method: 'CONNECT', path, headers, createConnection: () => socket })
+    request({ method: 'CONNECT', path, headers, signal, createConnection: () => socket })
       .on('connect', (response) => resolve(response.statusCode))
       .on('error', reject)
       .end();

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
 import Client from 'undici/lib/dispatcher/client.js';
 import { errorCode, reasonOf } from '../../system/errors.ts';
@@ -21,6 +22,9 @@ const DEFAULT_HEADERS: Header[] = [
   ['User-Agent', `reprise/${VERSION}`],
   ['Accept', '*/*'],
 ];
+/** TLS 1.3 sends these only after the handshake has seemed to succeed. */
+const CLIENT_CERTIFICATE_ALERT = /^ERR_SSL_.*ALERT_(?:.*CERTIFICATE|UNKNOWN_CA)/;
+const CUT_SHORT = 'the connection was closed in the middle of the response';
 const CLOSED = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
 
 /** One connection to one origin, carrying one request at a time. It reconnects when the server has closed it. */
@@ -29,6 +33,7 @@ export class Connection {
   private opening: AbortController | undefined;
   private everConnected = false;
   private answersOnSocket = 0;
+  private socket: Socket | undefined;
 
   constructor(private readonly route: Route) {
     this.client = new Client(route.origin, {
@@ -42,6 +47,7 @@ export class Connection {
         openSocket(route, this.opening.signal).then(
           (socket) => {
             this.everConnected = true;
+            this.socket = socket;
             done(null, socket);
           },
           (error) => done(error, null),
@@ -52,6 +58,11 @@ export class Connection {
 
   get connected(): boolean {
     return this.everConnected;
+  }
+
+  /** The proxy that reads our requests, as opposed to one that only passes a tunnel's bytes. */
+  private get forwarder(): URL | undefined {
+    return this.route.origin.protocol === 'http:' ? this.route.proxy : undefined;
   }
 
   send(request: HttpRequest, maxBody: number): Promise<RawResponse> {
@@ -78,9 +89,16 @@ export class Connection {
         onComplete: () => {
           this.answersOnSocket++;
           if (size > maxBody) reject(tooLarge(maxBody));
+          // undici takes a reset for the end of a body that has no declared length.
+          else if (this.socket?.errored) reject(new RequestError(CUT_SHORT, true));
+          else if (head.status === 407 && this.forwarder) reject(loginRefused(this.forwarder));
           else resolve({ ...head, body: Buffer.concat(chunks) });
         },
-        onError: (error) => reject(this.explain(error, started)),
+        onError: (error) => {
+          // A 304 may declare the length of the body that it leaves out, and undici then misses that body.
+          if (head.status === 304) resolve({ ...head, body: Buffer.alloc(0) });
+          else reject(this.explain(error, started));
+        },
       });
     });
   }
@@ -92,30 +110,42 @@ export class Connection {
   }
 
   private optionsFor({ method, url, headers, body }: HttpRequest): Dispatcher.DispatchOptions {
-    const { origin, proxy } = this.route;
-    const forwarded = proxy !== undefined && origin.protocol === 'http:';
+    const { forwarder } = this;
     const all = [...headers, ...DEFAULT_HEADERS.filter(([name]) => headerValue(headers, name) === undefined)];
-    if (forwarded) all.push(...basicLogin(proxy, 'Proxy-Authorization'));
+    if (forwarder) all.push(...basicLogin(forwarder, 'Proxy-Authorization'));
     // Headers are bytes, which undici takes as one character each.
     const flat = all.flatMap(([name, value]) => [
       name,
       /[^\0-\x7f]/.test(value) ? Buffer.from(value).toString('latin1') : value,
     ]);
-    return { method, path: forwarded ? url : splitUrl(url)[1], headers: flat, body: body ?? null };
+    return { method, path: forwarder ? url : splitUrl(url)[1], headers: flat, body: body ?? null };
   }
 
   private explain(error: Error, started: boolean): RequestError {
     if (error instanceof RequestError) return error;
+    if (errorCode(error) === 'UND_ERR_INVALID_ARG')
+      return new RequestError(`cannot send the request: ${error.message}`, true);
     const closed = CLOSED.includes(errorCode(error)) || errorCode(error) === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH';
-    if (!this.everConnected) {
+    if (!this.everConnected || CLIENT_CERTIFICATE_ALERT.test(errorCode(error))) {
       const { origin, proxy } = this.route;
       const place = proxy ? `${origin.origin} through the proxy ${proxy.host}` : origin.origin;
       return new RequestError(`cannot connect to ${place}: ${connectProblem(error)}`, false);
     }
-    if (closed && started) return new RequestError('the connection was closed in the middle of the response', true);
-    const Kind = closed && this.answersOnSocket > 0 ? StaleConnection : RequestError;
-    return new Kind(closed ? 'the connection was closed before any response' : reasonOf(error), true);
+    if (error.name === 'HTTPParserError')
+      return new RequestError(`the response is cut short or is not HTTP: ${error.message}`, true);
+    if (closed && started) return new RequestError(CUT_SHORT, true);
+    if (!closed) return new RequestError(reasonOf(error), true);
+    const message = 'the connection was closed before any response';
+    if (this.answersOnSocket > 0) return new StaleConnection(message, true);
+    const mayWantCertificate = this.route.origin.protocol === 'https:' && !this.route.tls.cert;
+    const hint = mayWantCertificate ? '; if the app wants a client certificate, pass --cert and --key' : '';
+    return new RequestError(message + hint, true);
   }
+}
+
+/** The app never saw the request, so this must not be judged as its answer. */
+function loginRefused(proxy: URL): RequestError {
+  return new RequestError(`the proxy ${proxy.host} wants a login (status 407); put a valid one in HTTP_PROXY`, false);
 }
 
 function readHeaders(raw: Buffer[]): Header[] {
@@ -132,6 +162,9 @@ function connectProblem(error: Error): string {
   if (code === 'ECONNREFUSED') return 'connection refused (ECONNREFUSED)';
   if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') return `the host name is not known (${code})`;
   if (code === 'ERR_SSL_WRONG_VERSION_NUMBER') return 'it does not speak TLS; try http://';
+  if (CLIENT_CERTIFICATE_ALERT.test(code)) return 'it wants a client certificate that it trusts; pass --cert and --key';
+  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID' || code === 'CERT_HAS_EXPIRED')
+    return `${error.message.trim()}; --insecure accepts it anyway`;
   if (/CERT|UNABLE_TO_VERIFY/.test(code))
     return `${error.message}; trust its certificate with --cacert, or pass --insecure`;
   return error.message || code;

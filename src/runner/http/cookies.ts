@@ -1,6 +1,9 @@
 import type { Cookie, CookieJar } from 'tough-cookie';
 import { type HttpRequest, type HttpResponse, headerValue, headerValues, splitUrl, withoutHeaders } from './message.ts';
 
+/** 400 days, in seconds, as in browsers. */
+const LONGEST_AGE = 400 * 24 * 3600;
+
 /** The cookies of one run of a suite. The library, with its list of public suffixes, loads at the first cookie. */
 export class Cookies {
   private jar: CookieJar | undefined;
@@ -10,7 +13,13 @@ export class Cookies {
     for (const line of headerValues(response.headers, 'set-cookie')) {
       this.jar ??= new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
       const cookie = this.jar.setCookieSync(line, url, { ignoreError: true });
-      if (cookie) this.setters.set(cookie, splitUrl(url)[0]);
+      if (cookie === undefined) continue;
+      this.setters.set(cookie, splitUrl(url)[0]);
+      // The library counts Max-Age from the cookie's last use, so one that is in use would never expire.
+      if (typeof cookie.maxAge === 'number') {
+        cookie.expires = new Date(Date.now() + Math.max(0, Math.min(cookie.maxAge, LONGEST_AGE)) * 1000);
+        cookie.maxAge = null;
+      }
     }
   }
 

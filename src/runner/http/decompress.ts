@@ -2,6 +2,8 @@ import { errorCode, reasonOf } from '../../system/errors.ts';
 import { formatSize } from '../../system/words.ts';
 import { RequestError } from './message.ts';
 
+const UNSUPPORTED = ['zstd', 'compress', 'x-compress', 'dcb', 'dcz'];
+
 export function tooLarge(maxBody: number): RequestError {
   return new RequestError(
     `the response is larger than the limit of ${formatSize(maxBody)}; --max-body raises it`,
@@ -9,7 +11,7 @@ export function tooLarge(maxBody: number): RequestError {
   );
 }
 
-/** Undoes each Content-Encoding, the last one first. An encoding that we do not know leaves the bytes as they are. */
+/** Undoes each Content-Encoding, the last one first. A name that is no compression, such as "utf-8", leaves the bytes as they are. */
 export async function decompress(body: Buffer, contentEncoding: string, maxBody: number): Promise<Buffer> {
   const zlib = await import('node:zlib');
   const options = { maxOutputLength: maxBody };
@@ -18,13 +20,19 @@ export async function decompress(body: Buffer, contentEncoding: string, maxBody:
     .toLowerCase()
     .split(/\s*,\s*/)
     .reverse()) {
+    // Assertions on bytes that are still packed could pass for the wrong reason.
+    if (UNSUPPORTED.includes(encoding)) {
+      throw new RequestError(
+        `cannot unpack a ${encoding} body; offer only gzip, deflate or br in Accept-Encoding`,
+        true,
+      );
+    }
     try {
       if (encoding === 'gzip' || encoding === 'x-gzip') bytes = zlib.gunzipSync(bytes, options);
       else if (encoding === 'br') bytes = zlib.brotliDecompressSync(bytes, options);
       // Some servers send deflate without the zlib header that the name promises.
       else if (encoding === 'deflate')
         bytes = (hasZlibHeader(bytes) ? zlib.inflateSync : zlib.inflateRawSync)(bytes, options);
-      else if (encoding !== 'identity') break;
     } catch (error) {
       if (errorCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(maxBody);
       throw new RequestError(`the body is not valid ${encoding} data: ${reasonOf(error)}`, true);

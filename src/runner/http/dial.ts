@@ -4,7 +4,9 @@ import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 export type Dial = (host: string, port: number, signal?: AbortSignal) => Promise<Socket>;
 
 export function isLoopback(host: string): boolean {
-  return /^(?:(?:.+\.)?localhost\.?|127(?:\.\d+){3}|0\.0\.0\.0|::1?|::ffff:127[.\d]+)$/i.test(host);
+  return /^(?:(?:.+\.)?localhost\.?|127(?:\.\d+){3}|0\.0\.0\.0|::1?|::ffff:(?:127[.\d]+|7f[\da-f]{2}:[\da-f]+))$/i.test(
+    host,
+  );
 }
 
 /** Many hosts files name only one of the two, while the app may listen on the other. */

@@ -12,9 +12,19 @@ export function proxyFor(url: URL, env: NodeJS.ProcessEnv): URL | undefined {
   if (!setting || isLoopback(host)) return undefined;
   const exceptions = (env.no_proxy || env.NO_PROXY || '').toLowerCase().split(/[,\s]+/);
   if (exceptions.some((exception) => covers(exception, host, port))) return undefined;
-  const address = setting.includes('://') ? setting : `http://${setting}`;
-  if (URL.canParse(address) && /^https?:/i.test(address)) return new URL(address);
+  const proxy = proxyUrl(setting);
+  if (proxy) return proxy;
   throw new CannotRun(`${variable.toUpperCase()} is not an http(s) URL. Correct it, or add ${host} to NO_PROXY.`);
+}
+
+/** Every proxy that the environment names, whether or not a request will use it. */
+export function namedProxies(env: NodeJS.ProcessEnv): URL[] {
+  return ['http_proxy', 'HTTP_PROXY', 'https_proxy', 'HTTPS_PROXY'].flatMap((name) => proxyUrl(env[name] ?? '') ?? []);
+}
+
+function proxyUrl(setting: string): URL | undefined {
+  const address = setting.includes('://') ? setting : `http://${setting}`;
+  return URL.canParse(address) && /^https?:/i.test(address) ? new URL(address) : undefined;
 }
 
 function covers(exception: string, host: string, port: number): boolean {

@@ -44,6 +44,7 @@ export class Transport {
   async send(request: HttpRequest, limit: TimeLimit): Promise<HttpResponse> {
     if (this.settings.signal?.aborted) throw new RequestError('interrupted', true);
     const { route, idle } = this.originOf(request.url);
+    const start = performance.now();
     const kept = idle.pop();
     if (kept && IDEMPOTENT.has(request.method)) {
       try {
@@ -53,7 +54,8 @@ export class Transport {
       }
     }
     kept?.close();
-    return this.sendOn(new Connection(route), request, limit);
+    const remainingMs = limit.remainingMs - (performance.now() - start);
+    return this.sendOn(new Connection(route), request, { ...limit, remainingMs });
   }
 
   close(): void {

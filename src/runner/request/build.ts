@@ -14,7 +14,7 @@ export interface Target {
 }
 
 /** These describe the connection or the bytes on it, so a copied value would be wrong. */
-const COMPUTED_HEADERS = ['content-length', 'transfer-encoding', 'keep-alive', 'expect'];
+const COMPUTED_HEADERS = ['content-length', 'transfer-encoding', 'keep-alive', 'expect', 'upgrade'];
 
 /** From what was authored to what is sent. */
 export function buildRequest(step: Step, target: Target, values: Values): HttpRequest {
