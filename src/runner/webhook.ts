@@ -45,10 +45,12 @@ function objection(response: HttpResponse): Pick<Failure, 'message' | 'actual'> 
   const actual = response.text || undefined;
   if (response.status !== 200) return { message: `replied with status ${response.status} instead of 200`, actual };
   const outer = safeJson(response);
-  const reply = isObject(outer) && !('pass' in outer) ? outer.response : outer;
-  if (!isObject(reply) || typeof reply.pass !== 'boolean')
+  // A reply that has a verdict both bare and wrapped passes only if both do.
+  const replies = (isObject(outer) ? [outer, outer.response] : []).filter(isObject).filter((reply) => 'pass' in reply);
+  if (replies.length === 0 || replies.some(({ pass }) => typeof pass !== 'boolean'))
     return { message: 'replied without a boolean "pass"', actual };
-  return reply.pass ? undefined : { message: `refused the step: ${textOf(reply.reason) ?? 'no reason given'}` };
+  const refusal = replies.find(({ pass }) => !pass);
+  return refusal && { message: `refused the step: ${textOf(refusal.reason) ?? 'no reason given'}` };
 }
 
 function safeJson(response: HttpResponse) {
