@@ -1,9 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { defaultFolder } from '../suite/discover.ts';
+import { defaultFolder, findSuiteFiles } from '../suite/discover.ts';
+import { textOf } from '../suite/fields.ts';
+import { readSource } from '../suite/read.ts';
 import { SUITE_SCHEMA } from '../suite/schema.ts';
+import { mappingIn } from '../suite/settings.ts';
+import { CannotRun, reasonOf } from '../system/errors.ts';
 import { displayPath, HOME, writeAtomically } from '../system/files.ts';
 
+const CONFIG_FILE = join(HOME, 'config.yaml');
 const SCHEMA_FILE = '_suite.schema.json';
 
 const EXAMPLE = `# yaml-language-server: $schema=./${SCHEMA_FILE}
@@ -31,21 +36,30 @@ ${testDir === undefined ? '' : `test-dir: ${JSON.stringify(testDir)}\n`}# base-u
 
 /** Starts a project. A file of the user's is never replaced; the schema is ours, and is brought up to date. */
 export function initProject(dir: string | undefined): { test_dir: string; created: string[]; kept: string[] } {
-  const folder = displayPath(dir ?? `${HOME}/tests`);
+  // A new reprise/tests beside the folder in use would not be run or, worse, would take its place unnoticed.
+  const folder = displayPath(dir ?? configuredFolder() ?? defaultFolder() ?? `${HOME}/tests`);
   const result = { test_dir: folder, created: [] as string[], kept: [] as string[] };
   const write = (path: string, content: string, replace = false) => {
     const keep = existsSync(path) && !replace;
     if (!keep) writeAtomically(path, content);
     result[keep ? 'kept' : 'created'].push(displayPath(path));
   };
-  // A new reprise/tests would take the place of Keploy's folder, and those suites would stop running unnoticed.
-  const inUse = dir === undefined ? defaultFolder() : undefined;
-  if (inUse?.startsWith('keploy/')) {
-    write(join(HOME, 'config.yaml'), config(inUse));
-    return { ...result, test_dir: inUse };
+  if (/^keploy(?:\/|$)/.test(folder)) {
+    if (!existsSync(folder)) throw new CannotRun('Reprise never writes under keploy/. Give --dir another folder.');
+  } else {
+    const example = join(folder, 'example.yaml');
+    if (existsSync(example) || !existsSync(folder) || findSuiteFiles([folder]).length === 0) write(example, EXAMPLE);
+    write(join(folder, SCHEMA_FILE), `${JSON.stringify(SUITE_SCHEMA, null, 2)}\n`, true);
   }
-  write(join(folder, 'example.yaml'), EXAMPLE);
-  write(join(folder, SCHEMA_FILE), `${JSON.stringify(SUITE_SCHEMA, null, 2)}\n`, true);
-  write(join(HOME, 'config.yaml'), config(folder === `${HOME}/tests` ? undefined : folder));
+  write(CONFIG_FILE, config(folder === `${HOME}/tests` ? undefined : folder));
   return result;
+}
+
+function configuredFolder(): string | undefined {
+  if (!existsSync(CONFIG_FILE)) return undefined;
+  try {
+    return textOf(mappingIn(readSource(CONFIG_FILE)).entries.find(([key]) => /^test[-_]?dir$/i.test(key))?.[1]);
+  } catch (error) {
+    throw new CannotRun(`cannot read ${CONFIG_FILE}: ${reasonOf(error)}`);
+  }
 }

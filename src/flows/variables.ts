@@ -22,24 +22,35 @@ export async function givenVariables(options: RequestOptions, secrets: Secrets):
       else variables.set(spelling, value);
     }
   }
-  for (const path of options.varFile ?? []) {
-    for (const [name, value] of await readSettings(path, readVariables)) variables.set(name, value);
-  }
+  for (const [name, value] of await readVariableFiles(options.varFile ?? [])) variables.set(name, value);
   for (const [name, value] of options.var ?? []) variables.set(name, value);
   for (const [name, value] of options.secret ?? []) setSecret(name, value);
   return variables;
 }
 
-const ASSIGNMENT = /^\s*(?:export\s+)?([\w.-]+)\s*=(.*)$/;
+export async function readVariableFiles(paths: readonly string[]): Promise<[string, Json][]> {
+  const files: [string, Json][][] = [];
+  for (const path of paths) files.push(await readSettings(path, readVariables));
+  return files.flat();
+}
+
+const ASSIGNMENT = /^\s*(?:export\s+)?([\w.-]+)\s*=(.*)$/s;
+const QUOTED = /^\s*(?:'([^']*)'|"((?:[^"\\]|\\.)*)")\s*(?:#.*)?$/s;
+const ESCAPES: Record<string, string> = { '\\n': '\n', '\\r': '\r', '\\"': '"', '\\\\': '\\' };
 
 /** A YAML or JSON mapping, or lines of NAME=VALUE. */
 function readVariables(source: Source): [string, Json][] {
   const lines = [...source.text.split('\n').entries()].filter(([, line]) => !/^\s*(?:#|$)/.test(line));
   if (!ASSIGNMENT.test(lines[0]?.[1] ?? '')) return mappingIn(source).entries;
   return lines.map(([index, line]) => {
+    // The line itself is not shown: it may hold a secret.
+    const at = { file: source.file, line: index + 1, source: '' };
     const [, name, rest = ''] = ASSIGNMENT.exec(line) ?? [];
-    if (name === undefined)
-      throw new SourceError('expected NAME=VALUE.', { file: source.file, line: index + 1, source: '' });
-    return [name, /^\s*(["'])(.*?)\1\s*(?:#.*)?$/.exec(rest)?.[2] ?? rest.replace(/\s#.*/, '').trim()];
+    if (name === undefined) throw new SourceError('expected NAME=VALUE.', at);
+    if (!/^\s*["']/.test(rest)) return [name, rest.replace(/\s#.*/, '').trim()];
+    const [, single, double] = QUOTED.exec(rest) ?? [];
+    const value = single ?? double?.replace(/\\./g, (pair) => ESCAPES[pair] ?? pair);
+    if (value !== undefined) return [name, value];
+    throw new SourceError(`the value of ${name} must end with its closing quote. Write a line break as \\n.`, at);
   });
 }

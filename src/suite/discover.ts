@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, extname, join, resolve } from 'node:path';
 import { CannotRun, reasonOf } from '../system/errors.ts';
 import { HOME } from '../system/files.ts';
+import { realPathOf } from './read.ts';
 
 const DEFAULT_FOLDERS = [`${HOME}/tests`, 'keploy/api-tests', 'keploy/tests'];
 export const KEPLOY_SETTINGS = ['keploy-test-gen.yaml', 'keploy-runner.yaml'];
@@ -27,6 +28,7 @@ export function findSuiteFiles(roots: readonly string[]): string[] {
   const seenFolders = new Set<string>();
   const own = new Set(OWN_FILES.map((path) => resolve(path)));
 
+  const add = (real: string, path: string) => files.has(real) || files.set(real, path);
   const search = (folder: string): void => {
     const real = realpathSync(folder);
     if (seenFolders.has(real)) return;
@@ -38,14 +40,16 @@ export function findSuiteFiles(roots: readonly string[]): string[] {
       if (isSkipped(entry.name) || own.has(key)) continue;
       const target = entry.isSymbolicLink() ? statSync(path, { throwIfNoEntry: false }) : entry;
       if (target?.isDirectory()) search(path);
-      else if (/\.(?:ya?ml|json)$/i.test(entry.name)) files.set(key, path);
+      else if (/\.(?:ya?ml|json)$/i.test(entry.name)) add(entry.isSymbolicLink() ? realPathOf(path) : key, path);
+      // It may have led to a folder of suites, and a run without them would look greener than it is.
+      else if (!target && extname(entry.name) === '') throw new Error(`the link ${path} leads nowhere`);
     }
   };
 
   for (const root of roots) {
     try {
       if (statSync(root).isDirectory()) search(root);
-      else if (!KEPLOY_SETTINGS.includes(basename(root))) files.set(realpathSync(root), root);
+      else if (!KEPLOY_SETTINGS.includes(basename(root))) add(realPathOf(root), root);
     } catch (error) {
       throw new CannotRun(`cannot read suites from ${root}: ${reasonOf(error)}. Check the path.`);
     }

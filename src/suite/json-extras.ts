@@ -19,3 +19,9 @@ export function blankJsonExtras(text: string): string {
   }
   return pieces.join('');
 }
+
+/** Valid JSON as YAML, which has no tabs for indentation and no line break before a colon. Every offset stays. */
+export function jsonAsYaml(json: string): string {
+  // JSON has no raw tab or line break inside a string, so neither replacement can touch one.
+  return json.replaceAll('\t', ' ').replace(/"( *\n\s*):/g, '":$1');
+}

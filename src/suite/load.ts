@@ -2,11 +2,11 @@ import { basename, dirname, extname, resolve } from 'node:path';
 import { asText } from '../json/text.ts';
 import { isObject, type Json, type JsonObject } from '../json/value.ts';
 import { reasonOf } from '../system/errors.ts';
-import { confinedPath } from '../system/files.ts';
+import { confinedPath, displayPath } from '../system/files.ts';
 import { listOf, numberOf, objectOf, textOf } from './fields.ts';
 import { SUITE_FORMAT_VERSION, type Suite } from './model.ts';
 import { parseSource } from './parse.ts';
-import { readSource } from './read.ts';
+import { readSource, realPathOf } from './read.ts';
 import { inside, type Place, type Problem, type Source, SourceError } from './source.ts';
 import { readStep, requireVariableName } from './step.ts';
 import { checkStructure, type Findings } from './structure.ts';
@@ -17,18 +17,26 @@ const MAX_STEPS = 1_000_000;
 export class SuiteLoader implements Findings {
   readonly problems: Problem[] = [];
   readonly warnings: Problem[] = [];
-  /** By real path; null while the file is being read, which is how a cycle shows. */
-  private readonly included = new Map<string, Suite[] | null>();
+  /** By real path, so that a file's faults are told once; null while it is being read, which is how a cycle shows. */
+  private readonly loaded = new Map<string, Suite[] | null>();
+  private readonly broken = new Set<string>();
 
   loadFile(path: string): Suite[] {
+    const real = realPathOf(path);
+    const known = this.loaded.get(real);
+    if (known) return known;
+    this.loaded.set(real, null);
+    let suites: Suite[] = [];
     try {
-      return this.loadSource(readSource(path));
+      suites = this.loadSource(readSource(path));
     } catch (error) {
-      const at = error instanceof SourceError ? error.at : { file: path, line: null, source: '' };
+      const at = error instanceof SourceError ? error.at : { file: displayPath(path), line: null, source: '' };
       const message = error instanceof SourceError ? error.message : `cannot read the file: ${reasonOf(error)}.`;
       this.problems.push({ rule: 'structure', message, at });
-      return [];
+      this.broken.add(real);
     }
+    this.loaded.set(real, suites);
+    return suites;
   }
 
   loadSource(source: Source): Suite[] {
@@ -71,10 +79,10 @@ export class SuiteLoader implements Findings {
     if (isObject(top.spec)) this.addVariables(suite, spec.variables, inside(at, 'spec', 'variables'));
 
     const stepsPath = Array.isArray(document) ? [] : isObject(top.spec) ? ['spec', 'steps'] : ['steps'];
+    const problemsOf = byStep(schemaProblems, stepsPath);
     for (const [index, fields] of listOf(Array.isArray(document) ? document : (spec.steps ?? top.steps)).entries()) {
       const stepAt = inside(at, ...stepsPath, index);
-      const own = schemaProblems.filter((problem) => isWithin(problem, stepAt));
-      if (isObject(fields)) this.addStep(suite, fields, stepAt, own);
+      if (isObject(fields)) this.addStep(suite, fields, stepAt, problemsOf.get(String(index)) ?? []);
     }
     return suite;
   }
@@ -121,20 +129,25 @@ export class SuiteLoader implements Findings {
 
   private loadIncluded(path: string): Suite[] {
     const real = confinedPath(path);
-    const known = this.included.get(real);
-    if (known === null) throw new Error('the includes form a cycle; remove one of them');
-    if (known) return known;
-    const firstProblem = this.problems.length;
-    this.included.set(real, null);
+    if (this.loaded.get(real) === null) throw new Error('the includes form a cycle; remove one of them');
     const suites = this.loadFile(path);
-    this.included.set(real, suites);
-    if (suites.length === 0 && this.problems.length === firstProblem) throw new Error('it holds no steps');
+    if (suites.length === 0 && !this.broken.has(real)) throw new Error('it holds no steps');
     return suites;
   }
 }
 
-function isWithin({ at }: Problem, place: Place): boolean {
-  return 'path' in at && place.path.every((part, index) => String(part) === String(at.path[index]));
+/** Problems by the index of the step that they lie in. */
+function byStep(problems: Problem[], stepsPath: string[]): Map<string, Problem[]> {
+  const groups = new Map<string, Problem[]>();
+  for (const problem of problems) {
+    const path = 'path' in problem.at ? problem.at.path : [];
+    if (stepsPath.some((part, depth) => part !== path[depth])) continue;
+    const index = String(path[stepsPath.length]);
+    const group = groups.get(index) ?? [];
+    group.push(problem);
+    groups.set(index, group);
+  }
+  return groups;
 }
 
 export function readLabels(labels: Json | undefined): string[] {

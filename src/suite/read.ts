@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { displayPath } from '../system/files.ts';
 import { atLine, lineOfOffset, type Source, SourceError } from './source.ts';
 
@@ -16,6 +17,15 @@ export function readSource(path: string): Source {
   }
   const text = decode(readFileSync(path), file);
   return { file, text: text.includes('\r') ? text.replace(/\r+\n|\r/g, '\n') : text, syntax: syntaxOf(file) };
+}
+
+/** What tells two paths to one file apart from two files. A path that leads nowhere is reported when it is read. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return resolve(path);
+  }
 }
 
 function syntaxOf(file: string): Source['syntax'] {
@@ -36,10 +46,15 @@ function decode(bytes: Buffer, file: string): string {
     const message = 'the file is not UTF-8 or UTF-16 text. Save it as UTF-8.';
     throw new SourceError(message, { file, line: lineOfOffset(text, text.indexOf('\0')), source: '' });
   }
+  if (encoding !== 'utf-8' && bytes.length % 2 === 1) {
+    const message = 'the file starts as UTF-16, but is cut short or goes on in another encoding. Save it as UTF-8.';
+    throw new SourceError(message, { file, line: lineOfOffset(text, text.length), source: '' });
+  }
   if (encoding === 'utf-8' && !isUtf8(bytes)) {
     // Which code page it is cannot be told from the bytes, and a wrong guess would send wrong text.
     const message = 'this line is not valid UTF-8; the file seems to use a legacy code page. Save it as UTF-8.';
     throw new SourceError(message, atLine({ file, text }, lineOfOffset(text, text.indexOf('\ufffd'))));
   }
-  return text.replace(/^\ufeff+/, '');
+  // Files that were joined keep the mark of each.
+  return text.replace(/(^|\n)\ufeff+/g, '$1');
 }

@@ -41,14 +41,31 @@ export function inside(place: Place, ...path: (string | number)[]): Place {
   return { source: place.source, document: place.document, path: [...place.path, ...path] };
 }
 
+// Problems come file by file, and a long file may have one in every step.
+let indexed = { text: '', starts: [0] };
+
+function lineStarts(text: string): number[] {
+  if (indexed.text !== text) {
+    indexed = { text, starts: [0] };
+    for (let end = text.indexOf('\n'); end !== -1; end = text.indexOf('\n', end + 1)) indexed.starts.push(end + 1);
+  }
+  return indexed.starts;
+}
+
 export function atLine({ file, text }: Pick<Source, 'file' | 'text'>, line: number): Location {
-  return { file, line, source: text.split('\n', line)[line - 1]?.trim() ?? '' };
+  const starts = lineStarts(text);
+  return { file, line, source: text.slice(starts[line - 1] ?? text.length, starts[line]).trim() };
 }
 
 export function lineOfOffset(text: string, offset: number): number {
-  let line = 1;
-  for (let end = text.indexOf('\n'); end !== -1 && end < offset; end = text.indexOf('\n', end + 1)) line++;
-  return line;
+  const starts = lineStarts(text);
+  let [low, high] = [1, starts.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((starts[middle] ?? 0) <= offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 export function describeLocation({ file, line }: Pick<Location, 'file' | 'line'>): string {

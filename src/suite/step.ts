@@ -28,6 +28,16 @@ export function readStep(fields: JsonObject, at: Place, problems: Problem[]): St
     );
   }
   if (fields.response && fields.resp) complain('"resp" is another name for "response". Keep one of them.', 'resp');
+  const sampleKey = fields.response ? 'response' : 'resp';
+  const sample = objectOf(fields[sampleKey]);
+  if (new Set([sample.status, sample.status_code].flatMap((status) => numberOf(status) ?? [])).size > 1) {
+    complain('"status" and "status_code" differ. Keep one of them.', sampleKey, 'status_code');
+  }
+  const swallowed = 'this "assert" is part of the body. Indent it level with "url", or give the step its own "assert".';
+  if (fields.assert === undefined) {
+    if (holdsAssertions(body)) complain(swallowed, 'body', 'assert');
+    if (holdsAssertions(sample.body)) complain(swallowed, sampleKey, 'body', 'assert');
+  }
   const extract = mapValues(objectOf(fields.extract), asText);
   for (const name of Object.keys(extract)) requireVariableName(name, (message) => complain(message, 'extract', name));
 
@@ -49,11 +59,18 @@ export function readStep(fields: JsonObject, at: Place, problems: Problem[]): St
       : undefined,
     extract,
     assert: listOf(fields.assert).flatMap((item, index) => readAssertion(item, index, complain) ?? []),
-    response: readSample(fields.response ?? fields.resp),
+    response: readSample(fields[sampleKey]),
     noise: listOf(fields.noise).map(asText),
     idempotent: fields.idempotent === true,
     at,
   };
+}
+
+/** A body may hold any key, so the schema cannot see an `assert` that was indented into it. */
+function holdsAssertions(body: Json | undefined): boolean {
+  return listOf(objectOf(body).assert).some(
+    (item) => isObject(item) && ('expected' in item || 'expected_string' in item),
+  );
 }
 
 export function requireVariableName(name: string, complain: (message: string) => void): void {
@@ -75,11 +92,12 @@ function readAssertion(fields: Json, index: number, complain: Complain): Asserti
   const fromString =
     asString !== undefined && (fields.expected === undefined || (!textOf(fields.expected) && !!textOf(asString)));
   const expected = fromString ? asText(asString) : fields.expected;
-  const key = textOf(fields.key ?? fields.path) ?? '';
+  const key = textOf(fields.key) ?? textOf(fields.path) ?? '';
   const needs = needsOf(type);
   const mistake = [
     needs.expected && expected === undefined && `${type} needs "expected". It holds when ${needs.holds}.`,
     needs.key && key === '' && `${type} needs "key". It holds when ${needs.holds}.`,
+    key !== (textOf(fields.path) ?? key) && '"key" and "path" differ. Keep one of them.',
     !fromString &&
       textOf(asString) !== undefined &&
       textOf(asString) !== textOf(expected) &&

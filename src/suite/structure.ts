@@ -1,18 +1,10 @@
 import type { ErrorObject } from 'ajv';
 import { stringifyJson } from '../json/text.ts';
-import { isObject, isScalar, type Json, member, typeOf, withDoubles } from '../json/value.ts';
-import { nearMiss } from '../system/spelling.ts';
+import { isObject, isScalar, type Json, typeOf, withDoubles } from '../json/value.ts';
+import { objectOf } from './fields.ts';
 import { inside, type Place, type Problem } from './source.ts';
+import { judgeUnknownKey } from './unknown-keys.ts';
 import { validate } from './validator.generated.js';
-
-/** Other tools' words for our keys. Passing over one of them would drop a check without failing anything. */
-const SYNONYMS: Record<string, string> = {
-  assertions: 'assert',
-  assertion: 'assert',
-  expect: 'assert',
-  checks: 'assert',
-  negate: 'not',
-};
 
 export interface Findings {
   problems: Problem[];
@@ -35,7 +27,7 @@ export function checkStructure(document: Json, at: Place, findings: Findings): v
     const value = valueAt(document, path);
     const missing: string | undefined = error.params.missingProperty;
     const corrected = missing !== undefined && isObject(value) && Object.hasOwn(value, missing);
-    if (unknownKeys.includes(error) || corrected || reported.has(error.instancePath)) continue;
+    if (error.keyword === 'additionalProperties' || corrected || reported.has(error.instancePath)) continue;
     reported.add(error.instancePath);
     const message = missing === undefined ? wrongValue(error, path, value) : `"${missing}" is missing. Add it.`;
     findings.problems.push({ rule: 'structure', message, at: inside(at, ...path) });
@@ -46,16 +38,10 @@ function reportUnknownKey(error: ErrorObject, document: Json, at: Place, finding
   const key: string = error.params.additionalProperty;
   const path = pathOf(error);
   const known = Object.keys(error.parentSchema?.properties ?? {});
-  const synonym = member(SYNONYMS, key.toLowerCase());
-  const meant = known.find((name) => name === synonym) ?? nearMiss(key, known);
-  const problem = { rule: 'structure', at: inside(at, ...path, key) };
-  if (meant === undefined) {
-    findings.warnings.push({ ...problem, message: `unknown key "${key}" is ignored.` });
-    return;
-  }
-  findings.problems.push({ ...problem, message: `unknown key "${key}". Did you mean "${meant}"?` });
-  const parent = valueAt(document, path);
-  if (isObject(parent)) parent[meant] ??= parent[key] ?? null;
+  const parent = objectOf(valueAt(document, path));
+  const { message, harmless, meant } = judgeUnknownKey(key, parent[key] ?? null, known);
+  findings[harmless ? 'warnings' : 'problems'].push({ rule: 'structure', message, at: inside(at, ...path, key) });
+  if (meant !== undefined) parent[meant] ??= parent[key] ?? null;
 }
 
 function wrongValue(error: ErrorObject, path: string[], value: Json): string {
