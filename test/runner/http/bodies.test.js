@@ -55,8 +55,8 @@ test('a body that cannot be read whole never satisfies a negative assertion', as
     'cut-brotli': like(/not valid br/),
     zstd: like(/cannot unpack a zstd body/),
     exact: 'passed',
-    over: like(/limit of 1000 bytes; --max-body/),
-    swelling: like(/limit of 1000 bytes; --max-body/),
+    over: like(/limit of 1,000 bytes; --max-body/),
+    swelling: like(/limit of 1,000 bytes; --max-body/),
   });
 });
 
