@@ -1,5 +1,5 @@
 import { basename, dirname, extname, resolve } from 'node:path';
-import { asText } from '../json/text.ts';
+import { asText, MAX_NESTING } from '../json/text.ts';
 import { isObject, type Json, type JsonObject } from '../json/value.ts';
 import { reasonOf } from '../system/errors.ts';
 import { confinedPath, displayPath } from '../system/files.ts';
@@ -20,6 +20,7 @@ export class SuiteLoader implements Findings {
   /** By real path, so that a file's faults are told once; null while it is being read, which is how a cycle shows. */
   private readonly loaded = new Map<string, Suite[] | null>();
   private readonly broken = new Set<string>();
+  private includeDepth = 0;
 
   loadFile(path: string): Suite[] {
     const real = realPathOf(path);
@@ -130,7 +131,11 @@ export class SuiteLoader implements Findings {
   private loadIncluded(path: string): Suite[] {
     const real = confinedPath(path);
     if (this.loaded.get(real) === null) throw new Error('the includes form a cycle; remove one of them');
+    if (this.includeDepth === MAX_NESTING)
+      throw new Error(`includes nest deeper than the limit of ${MAX_NESTING} levels`);
+    this.includeDepth++;
     const suites = this.loadFile(path);
+    this.includeDepth--;
     if (suites.length === 0 && !this.broken.has(real)) throw new Error('it holds no steps');
     return suites;
   }

@@ -1,4 +1,4 @@
-import { FAILSAFE_SCHEMA, type LoadOptions, loadAll, Type, YAMLException } from 'js-yaml';
+import { FAILSAFE_SCHEMA, loadAll, Type, YAMLException } from 'js-yaml';
 import { MAX_NESTING } from '../json/text.ts';
 import { isScalar, type Json, NUMBER_SYNTAX, numberFromText } from '../json/value.ts';
 import { blankJsonExtras, jsonAsYaml } from './json-extras.ts';
@@ -25,6 +25,7 @@ const MAX_EXPANDED_CHARACTERS = 64 * 2 ** 20;
 const QUOTE_PLACEHOLDER = 'a value that starts with {{ must be quoted, as in "{{name}}", or written as <<name>>.';
 const BARE_KEY =
   'inside { }, a comma ends a value, and a colon needs a space after it. Quote a value that holds a comma, or add the space.';
+const TOO_MANY_ALIASES = 'YAML aliases expand past the limit of 1,000,000 values or 64 MiB. Use fewer nested aliases.';
 const TOO_DEEP = `the file is nested deeper than the limit of ${MAX_NESTING} levels. Flatten it.`;
 
 /** The documents of a YAML or JSON source; an empty one is null. */
@@ -36,7 +37,7 @@ export function parseSource(source: Source): Json[] {
   }
   const text = source.syntax === 'json' ? blankJsonExtras(source.text) : source.text;
   if (source.syntax === 'json' && text.trim() !== '') requireJson(source, text);
-  const options: LoadOptions & { maxDepth: number } = { schema: SCHEMA, maxDepth: MAX_NESTING + 10 };
+  const options = { schema: SCHEMA, maxDepth: MAX_NESTING + 10, maxTotalMergeKeys: MAX_ALIAS_VALUES };
   let documents: Json[];
   try {
     documents = loadAll(source.syntax === 'json' ? jsonAsYaml(text) : text, undefined, options) as Json[];
@@ -55,6 +56,7 @@ function syntaxError(source: Source, error: YAMLException): SourceError {
   const text = lines.at(-1) ?? '';
   const at = atLine(source, line);
   if (error.reason.includes('maxDepth')) return new SourceError(TOO_DEEP, at);
+  if (error.reason.includes('maxTotalMergeKeys')) return new SourceError(TOO_MANY_ALIASES, at);
   if (source.syntax === 'json') return new SourceError(`${error.reason}. Mend it at or above this line.`, at);
   if (/^ *\t/.test(text)) return new SourceError('YAML cannot be indented with tabs. Use spaces.', at);
   if (/(?:[:,-]\s+|\[)\{\{/.test(text)) return new SourceError(QUOTE_PLACEHOLDER, at);
@@ -108,7 +110,7 @@ function checkShape(source: Source, documents: Json[]): void {
     const refuse = (message: string) => new SourceError(message, { source, document, path });
     if (typeof value === 'string') characters -= value.length;
     if (--values < 0 || characters < 0) {
-      throw refuse('YAML aliases expand past the limit of 1,000,000 values or 64 MiB. Use fewer nested aliases.');
+      throw refuse(TOO_MANY_ALIASES);
     }
     if (isScalar(value)) return;
     if (path.length >= MAX_NESTING) throw refuse(TOO_DEEP);

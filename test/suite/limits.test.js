@@ -10,6 +10,11 @@ function aliasTower(base, floors) {
   return `- url: /x\n  body:\n    a0: &a0 ${base}\n${Array.from({ length: floors }, (_, n) => floor(n)).join('')}`;
 }
 
+function mergeChain(length) {
+  const link = (n) => `    a${n + 1}: &a${n + 1} {<<: *a${n}, k${n}: 1}\n`;
+  return `- url: /x\n  method: POST\n  body:\n    a0: &a0 {k: 1}\n${Array.from({ length }, (_, n) => link(n)).join('')}`;
+}
+
 test('past a limit, a file is refused with its name', async () => {
   const line = expect.any(Number);
   await expectRefusals({
@@ -21,6 +26,7 @@ test('past a limit, a file is refused with its name', async () => {
     'itself.yaml': ['- url: /x\n  body: &a [*a]\n', 2, '200 levels'],
     'aliases.yaml': [aliasTower('x', 12), line, 'aliases expand past the limit'],
     'long-aliases.yaml': [aliasTower('x'.repeat(10_000), 4), line, 'aliases expand past the limit'],
+    'merges.yaml': [mergeChain(2000), line, 'aliases expand past the limit'],
     'long-keys.yaml': [aliasTower(`{${'x'.repeat(1000)}: 1}`, 5), line, 'aliases expand past the limit'],
   });
 });
@@ -29,6 +35,18 @@ test('at the limit of nesting, a suite runs', async () => {
   const { test: run, app } = await withEcho(underTests({ 'a.yaml': deepSuite(200), 'b.json': deepSuite(200) }));
   expect((await run()).code).toBe(0);
   expect(app.requests.map(({ body }) => body)).toEqual([nested(198), nested(198)]);
+});
+
+test('20,000 merged keys are within the limit', async () => {
+  const { test: run, app } = await withEcho(underTests({ 'a.yaml': mergeChain(200) }));
+  expect((await run()).code).toBe(0);
+  expect(Object.keys(JSON.parse(app.requests[0].body).a200)).toHaveLength(201);
+});
+
+test('includes nest 200 levels deep at most', async () => {
+  const parts = { 'a.yaml': '- include: _1.yaml', '_201.yaml': getSuite('/x') };
+  for (let n = 1; n < 200; n++) parts[`_${n}.yaml`] = `- include: _${n + 1}.yaml`;
+  await expectRefusals({ '_200.yaml': ['- include: _201.yaml', 1, '200 levels'] }, parts);
 });
 
 test('includes that multiply are refused', async () => {
