@@ -27,7 +27,7 @@ async function end(answer: Answer): Promise<void> {
 
 async function fail(error: unknown): Promise<void> {
   const { errorAnswer } = await import('./commands/cli/answers.ts');
-  await end(errorAnswer(error, session.secrets));
+  await end(errorAnswer(error, session.secrets, session.options.suiteId?.[0] ?? null));
 }
 
 for (const [signal, code] of Object.entries(SIGNAL_CODES)) {

@@ -1,14 +1,41 @@
 import type { CommandList } from './cli/parse.ts';
+import { closeBranch } from './close-branch.ts';
+import { createApp } from './create-app.ts';
+import { createBranch } from './create-branch.ts';
+import { createTestSuite } from './create-test-suite.ts';
+import { deleteTestSuite } from './delete-test-suite.ts';
+import { getTestSuite } from './get-test-suite.ts';
+import { history } from './history.ts';
+import { listApps } from './list-apps.ts';
+import { listBranches } from './list-branches.ts';
 import { listRuns } from './list-runs.ts';
+import { listTestSuites } from './list-test-suites.ts';
+import { mergeBranch } from './merge-branch.ts';
 import { report } from './report.ts';
 import { testGenInit } from './test-gen-init.ts';
 import { testGenRun } from './test-gen-run.ts';
 import { testSuite } from './test-suite.ts';
 import { testSuiteFormat } from './test-suite-format.ts';
+import { updateTestSuite } from './update-test-suite.ts';
+import { validate } from './validate.ts';
 
 export const COMMANDS: CommandList = {
   sections: {
-    'Suites:': [testSuite, testGenRun, testGenInit, testSuiteFormat],
+    'Suites:': [testSuite, validate, testGenRun, testGenInit, testSuiteFormat],
+    'Registry:': [
+      createTestSuite,
+      updateTestSuite,
+      getTestSuite,
+      listTestSuites,
+      deleteTestSuite,
+      createApp,
+      listApps,
+      createBranch,
+      listBranches,
+      mergeBranch,
+      closeBranch,
+      history,
+    ],
     'Reports:': [report, listRuns],
   },
   groups: { 'test-gen': 'start a project (init), or run its files (run)' },

@@ -1,4 +1,4 @@
-import { printableLine } from '../system/terminal.ts';
+import { printableLine, shellQuote } from '../system/terminal.ts';
 import type { CommandDefinition } from './cli/command.ts';
 
 export const testGenInit: CommandDefinition = {
@@ -13,7 +13,7 @@ export const testGenInit: CommandDefinition = {
       ...result.created.map((path) => `✓ wrote ${path}`),
       ...result.kept.map((path) => `- kept ${path}, which was there`),
       '',
-      `Start your app, then run the suites in ${result.test_dir}: reprise test-suite --base-url http://localhost:8080`,
+      `Start your app, then run the suites: reprise test-suite ${shellQuote(result.test_dir)} --base-url http://localhost:8080`,
     ];
     return { json: () => result, text: () => `${lines.map(printableLine).join('\n')}\n` };
   },

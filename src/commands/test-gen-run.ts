@@ -1,9 +1,12 @@
 import type { CommandDefinition } from './cli/command.ts';
-import { testSuite } from './test-suite.ts';
+import { RUN_FLAGS, TARGET_FLAGS } from './cli/flags.ts';
+import { runFrom } from './test-suite.ts';
 
 export const testGenRun: CommandDefinition = {
-  ...testSuite,
   name: 'test-gen run',
+  args: '[paths...]',
   summary: 'run suite files against a live app',
   example: 'test-gen run --test-dir keploy/api-tests --base-url http://localhost:8080',
+  flags: [...RUN_FLAGS, 'sync', ...TARGET_FLAGS],
+  run: runFrom('files'),
 };

@@ -23,7 +23,21 @@ export interface FileOptions extends Selection {
   testDir?: string;
 }
 
-export interface RunOptions extends RequestOptions, FileOptions {
+export interface RegistryOptions {
+  app?: string;
+  branchId?: string;
+  branch?: string;
+  createBranch?: string;
+  suiteId?: string[];
+}
+
+/** Whether a command means the registry, and not files. */
+export function namesRegistry({ app, branchId, branch, createBranch, suiteId }: RegistryOptions): boolean {
+  return [app, branchId, branch, createBranch, suiteId].some((option) => option !== undefined);
+}
+
+export interface RunOptions extends RequestOptions, FileOptions, RegistryOptions {
+  sync?: boolean;
   flakyRuns?: number;
   jobs?: number;
   bail?: boolean;

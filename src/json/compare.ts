@@ -49,3 +49,12 @@ export function contains(whole: Json, part: Json): boolean {
   }
   return looselyEqual(whole, part);
 }
+
+/** One text for equal values, whatever the order of their keys and the spelling of their numbers. */
+export function canonicalJson(value: Json): string {
+  if (isNumber(value)) return canonicalNumber(value);
+  if (isScalar(value)) return JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join(',')}]`;
+  const members = Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}:${canonicalJson(item)}`);
+  return `{${members.sort().join(',')}}`;
+}

@@ -100,8 +100,18 @@ export class ReportBuilder {
     const fields = data as Record<string, unknown>;
     for (const [key, value] of Object.entries(fields)) {
       if (typeof value === 'object' && value !== null) this.maskAgain(value);
-      else if (typeof value === 'string' && !NEVER_MASKED.has(key)) fields[key] = this.secrets.mask(value);
+      else if (typeof value === 'string' && !NEVER_MASKED.has(key))
+        fields[key] = this.secrets.mask(withoutCutWord(value));
     }
     return data;
   }
+}
+
+/** A text that was cut short may end in the first part of what has since turned out to be a secret. */
+function withoutCutWord(text: string): string {
+  const cut = text.lastIndexOf('… (');
+  if (cut === -1 || !/ more characters?\)$/.test(text)) return text;
+  let end = cut;
+  while (end > cut - 2000 && /[\w+/=.%-]/.test(text.charAt(end - 1))) end--;
+  return text.slice(0, end) + text.slice(cut);
 }

@@ -14,6 +14,9 @@ export interface RunReport {
   status: 'all_passed' | 'has_failures';
   /** Why the run as a whole gave no verdict: the app could not be reached, or the run was interrupted. */
   error?: string;
+  /** Set when the run used the registry. */
+  app_id?: string;
+  branch_id?: string;
   started_at: string;
   duration_ms: number;
   base_url: string;

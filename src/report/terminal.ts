@@ -139,7 +139,7 @@ export function renderViolations(violations: readonly Violation[], paint: Paint)
     const { rule, step_index, step_name, message, source } = violation;
     const step = step_index === null ? '' : ` step ${step_index + 1} "${step_name}":`;
     const place = paint.cyan(printableLine(describeLocation(violation)));
-    const head = `${paint.red('✗')} ${place}: [${rule}]${printableLine(step)} ${printable(message)}`;
+    const head = `${paint.red('✗')} ${place}: [${rule}]${printableLine(step)} ${printable(message).replaceAll('\n', '\n    ')}`;
     return source === '' ? head : `${head}\n${sourceLine(violation, paint)}`;
   });
   return blocks.join('\n');

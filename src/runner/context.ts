@@ -15,7 +15,7 @@ export interface StepMoment {
   request: HttpRequest;
   /** The steps before it, in this run of the suite. */
   earlier: readonly StepResult[];
-  /** The variables as they were before the step. */
+  /** The variables; after the step, with its extracts. */
   scope: Scope;
 }
 

@@ -27,8 +27,10 @@ export async function runStep(step: Step, index: number, run: SuiteRun): Promise
   scope.step = index;
 
   const request = prepare(result, run);
-  const judgement = request && (await perform(request, result, run));
-  await setVariables(result, judgement, scope);
+  const sent = request && (await perform(request, result, run));
+  await setVariables(result, sent?.judgement, scope);
+  for (const hook of context.hooks)
+    if (sent) result.failures.push(...((await hook.after?.(sent.moment, result)) ?? []));
 
   if (result.failures.length > 0) result.status = 'failed';
   else if (result.skipReason !== undefined) result.status = 'skipped';
@@ -51,7 +53,7 @@ function prepare(result: StepResult, { scope, context }: SuiteRun): HttpRequest 
   }
 }
 
-async function perform(request: HttpRequest, result: StepResult, run: SuiteRun): Promise<Judgement | undefined> {
+async function perform(request: HttpRequest, result: StepResult, run: SuiteRun) {
   const { suite, scope, browser, context } = run;
   const { step, index } = result;
   result.request = browser.cookies.addTo(request);
@@ -71,9 +73,7 @@ async function perform(request: HttpRequest, result: StepResult, run: SuiteRun):
   }
   result.failures = judgement.failures;
   if (judgement.unchecked !== undefined) result.skipReason = judgement.unchecked;
-
-  for (const hook of context.hooks) result.failures.push(...((await hook.after?.(moment, result)) ?? []));
-  return judgement;
+  return { moment, judgement };
 }
 
 function isWorthRetrying({ failures }: Judgement): boolean {

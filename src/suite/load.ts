@@ -22,14 +22,15 @@ export class SuiteLoader implements Findings {
   private readonly broken = new Set<string>();
   private includeDepth = 0;
 
-  loadFile(path: string): Suite[] {
+  loadFile(file: string | Source): Suite[] {
+    const path = typeof file === 'string' ? file : file.file;
     const real = realPathOf(path);
     const known = this.loaded.get(real);
     if (known) return known;
     this.loaded.set(real, null);
     let suites: Suite[] = [];
     try {
-      suites = this.loadSource(readSource(path));
+      suites = this.loadSource(typeof file === 'string' ? readSource(file) : file);
     } catch (error) {
       const at = error instanceof SourceError ? error.at : { file: displayPath(path), line: null, source: '' };
       const message = error instanceof SourceError ? error.message : `cannot read the file: ${reasonOf(error)}.`;

@@ -69,12 +69,16 @@ export interface Assertion {
 export interface Sample {
   status: number | undefined;
   headers: Record<string, string>;
-  body: string;
+  /** Undefined when the sample leaves it out, and so says nothing about it. */
+  body: string | undefined;
 }
+
+const GENERATOR =
+  /^(?:\s|\/\/[^\n]*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*(?:async\s+)?(?:function\b[^(]*\(.*\{|\(\s*\)\s*=>)/s;
 
 /** A JavaScript function, where a value or a path could also stand. */
 export function isGenerator(value: Json): value is string {
-  return typeof value === 'string' && /^\s*(?:function\b[^(]*\(.*\{|\(\s*\)\s*=>)/s.test(value);
+  return typeof value === 'string' && GENERATOR.test(value);
 }
 
 /** The id in reports: the suite's own, or else one that stays the same while the file keeps its path. */

@@ -113,7 +113,7 @@ function readSample(fields: Json | undefined): Sample | undefined {
   return {
     status: numberOf(fields.status ?? fields.status_code),
     headers: mapValues(objectOf(fields.headers), (value) => oneOrMany(value).map(asText).join(', ')),
-    body: textOf(fields.body) ?? '',
+    body: fields.body === undefined || fields.body === null ? undefined : asText(fields.body),
   };
 }
 

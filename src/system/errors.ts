@@ -1,6 +1,9 @@
 /** The command could not do its work: bad flags, nothing selected, something unreachable. The message has the remedy. */
 export class CannotRun extends Error {}
 
+/** No request could connect to the app. Scripts look for this on stdout. */
+export class Unreachable extends CannotRun {}
+
 /** One broken rule, at the user's own line. */
 export interface Violation {
   rule: string;
@@ -17,6 +20,8 @@ export class Refusal extends Error {
   constructor(
     message: string,
     readonly violations: Violation[] = [],
+    /** Printed for a reader between the violations and the message. */
+    readonly help = '',
   ) {
     super(message);
   }

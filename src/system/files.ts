@@ -4,6 +4,8 @@ import { CannotRun, reasonOf } from './errors.ts';
 
 /** The one folder, in the working directory, under which Reprise writes unasked. */
 export const HOME = 'reprise';
+export const STORE = join(HOME, '.store');
+export const REGISTRY_FILE = join(STORE, 'registry.db');
 
 /** A reader sees the old content or the new, never a part. */
 export function writeAtomically(path: string, content: string | Uint8Array): void {

@@ -30,6 +30,9 @@ export function isSecretHeader(name: string): boolean {
   return SECRET_HEADER.test(name);
 }
 
+/** The same names mark a credential in a body, a query or a row. */
+export const isSecretField = isSecretHeader;
+
 /** The secrets that a run has met, and their removal from any text. */
 export class Secrets {
   private readonly values = new Set<string>();
@@ -40,6 +43,10 @@ export class Secrets {
 
   get size(): number {
     return this.values.size;
+  }
+
+  has(value: string): boolean {
+    return this.values.has(value);
   }
 
   add(secret: string): void {

@@ -33,5 +33,7 @@ export function shellQuote(text: string): string {
   if (/^[\w@%+=:,./-]+$/.test(text)) return text;
   if (printableLine(text) === text) return `'${text.replaceAll("'", `'\\''`)}'`;
   const escaped = text.replace(/[\\']/g, '\\$&').replaceAll('\r', '\\r');
-  return `$'${printableLine(escaped)}'`;
+  // Bytes mean the same in every locale, which `\u` and a lone `\x9b` do not.
+  const asBytes = (char: string) => encodeURIComponent(char).replaceAll('%', '\\x');
+  return `$'${printableLine(escaped.replace(CONTROLS, asBytes))}'`;
 }

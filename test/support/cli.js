@@ -38,6 +38,7 @@ export function project(files = {}) {
     dir,
     write,
     start,
+    remove: (path) => rmSync(join(dir, path), { recursive: true }),
     read: (path) => readFileSync(join(dir, path), 'utf8'),
     /** Runs the built binary; resolves to `{ code, signal, stdout, stderr, json }`. */
     run: (args, options) => start(args, options).finished,
@@ -59,7 +60,7 @@ export function collect(child) {
         signal,
         ...output,
         get json() {
-          return JSON.parse(output.stdout);
+          return /^[[{]/.test(output.stdout) ? JSON.parse(output.stdout) : undefined;
         },
       }),
     );

@@ -3,7 +3,7 @@ import { reportDocument } from '../../report/json.ts';
 import { renderJUnit, renderJUnitError } from '../../report/junit.ts';
 import { renderText, renderViolations } from '../../report/terminal.ts';
 import { describeLocation } from '../../suite/source.ts';
-import { CannotRun, Refusal, reasonOf } from '../../system/errors.ts';
+import { CannotRun, Refusal, reasonOf, Unreachable } from '../../system/errors.ts';
 import type { Secrets } from '../../system/secrets.ts';
 import { printable } from '../../system/terminal.ts';
 import type { Answer } from './command.ts';
@@ -17,12 +17,19 @@ export function runAnswer({ report, url, problem }: FinishedRun, verbose = false
     junit: () => renderJUnit(report),
     text: (paint) => renderText(report, url, { paint, verbose }),
     problem,
-    done: { ok: error === undefined, test_run_id, status, passed_suites, failed_suites, error: error ?? '' },
+    done: {
+      ok: report.error === undefined && url !== undefined,
+      test_run_id,
+      status,
+      passed_suites,
+      failed_suites,
+      error: error ?? '',
+    },
   };
 }
 
 /** Whatever was thrown, in words. A refusal is a verdict and goes to stdout; any other trouble goes to stderr. */
-export function errorAnswer(thrown: unknown, secrets: Secrets): Answer {
+export function errorAnswer(thrown: unknown, secrets: Secrets, suiteId: string | null): Answer {
   const known = thrown instanceof Refusal || thrown instanceof CannotRun;
   const stack = process.env.REPRISE_DEBUG && thrown instanceof Error ? `\n${thrown.stack}` : '';
   const bug = `${reasonOf(thrown)}. This is a bug in Reprise; REPRISE_DEBUG=1 shows where.${stack}`;
@@ -30,16 +37,18 @@ export function errorAnswer(thrown: unknown, secrets: Secrets): Answer {
   const done = { ok: false, test_run_id: '', status: 'error', passed_suites: 0, failed_suites: 0, error };
   if (!(thrown instanceof Refusal)) {
     const json = () => ({ ok: false, error });
-    return { outcome: 'trouble', json, junit: () => renderJUnitError(error), text: () => '', problem: error, done };
+    const words =
+      thrown instanceof Unreachable ? { text: () => `${printable(error)}\n` } : { text: () => '', problem: error };
+    return { outcome: 'trouble', json, junit: () => renderJUnitError(error), ...words, done };
   }
-  const { violations } = thrown;
+  const { violations, help } = thrown;
   const lines = violations.map((violation) => `${describeLocation(violation)}: ${violation.message}`);
   return {
     outcome: 'verdict',
-    json: () => ({ ok: false, error, violations }),
+    json: () => ({ ok: false, suite_id: suiteId, error, violations }),
     junit: () => renderJUnitError([error, ...lines].join('\n')),
     text: (paint) =>
-      `${[renderViolations(violations, paint), paint.red(printable(error))].filter(Boolean).join('\n\n')}\n`,
+      `${[renderViolations(violations, paint), help.trimEnd(), paint.red(printable(error))].filter(Boolean).join('\n\n')}\n`,
     done: { ...done, error: [error, ...lines.slice(0, 10)].join(' ') },
   };
 }

@@ -79,6 +79,29 @@ export const FLAGS = {
   },
   bail: { spelling: '--bail', help: 'start no more suites after a failure' },
 
+  app: {
+    spelling: '--app <app>',
+    aliases: ['app-id', 'cloud-app-id'],
+    help: "an app in the registry, by id or name (default: the folder's name)",
+    read: read.text,
+  },
+  branchId: { spelling: '--branch-id <id>', help: 'a branch, by id', read: read.text },
+  branch: { spelling: '--branch <name>', help: 'a branch, by name (default: the git branch)', read: read.text },
+  createBranch: { spelling: '--create-branch <name>', help: 'find this branch, or create it', read: read.text },
+  suiteId: { spelling: '--suite-id <id>', aliases: ['suite-ids'], help: 'a stored suite', read: read.commaList },
+  sync: { spelling: '--sync', help: 'upload the run of the files to the registry' },
+  keep: {
+    spelling: '--keep <side>',
+    help: 'branch or main: whose version to keep where both changed a suite',
+    read: read.oneOf(['branch', 'main']),
+  },
+  query: { spelling: '--query <text>', help: 'only names that contain this', read: read.text },
+  file: { spelling: '--file <file>', help: 'the suite, in YAML or JSON; - for standard input', read: read.text },
+  name: { spelling: '--name <name>', help: 'the name to store it under', read: read.text },
+  description: { spelling: '--description <text>', help: "in place of the file's", read: String },
+  labels: { spelling: '--labels <a,b>', help: "in place of the file's", read: read.optionalCommaList },
+  fillResponses: { spelling: '--fill-responses', help: 'take missing "response" samples from the first live run' },
+
   progressFile: { spelling: '--progress-file <file>', help: 'write NDJSON events here', read: read.text },
   output: {
     spelling: '--output <format>',
@@ -115,6 +138,19 @@ export const REQUEST_FLAGS: FlagName[] = [
   'cert',
   'key',
   'insecure',
+];
+export const APP_FLAGS: FlagName[] = ['app'];
+export const BRANCH_FLAGS: FlagName[] = [...APP_FLAGS, 'branchId', 'branch'];
+export const TARGET_FLAGS: FlagName[] = [...BRANCH_FLAGS, 'createBranch'];
+export const STORE_FLAGS: FlagName[] = [
+  'file',
+  'suite',
+  'name',
+  'description',
+  'labels',
+  'fillResponses',
+  ...TARGET_FLAGS,
+  ...REQUEST_FLAGS,
 ];
 export const RUN_FLAGS: FlagName[] = [
   ...REQUEST_FLAGS,

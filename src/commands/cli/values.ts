@@ -13,6 +13,10 @@ export function commaList(value: string): string[] {
   return value.split(',').map((item) => text(item).trim());
 }
 
+export function optionalCommaList(value: string): string[] {
+  return value.trim() === '' ? [] : commaList(value);
+}
+
 export function httpUrl(value: string): URL {
   const address = /^[\w.[\]:-]+:\d+(?:\/|$)/.test(value) ? `http://${value}` : value.trim();
   if (/^https?:\/\//i.test(address) && URL.canParse(address)) return new URL(address);

@@ -96,3 +96,8 @@ export function childPath(parent: string, key: string | number): string {
   if (typeof key === 'number') return `${parent}[${key}]`;
   return /^[A-Za-z_][\w-]*$/.test(key) ? `${parent}.${key}` : `${parent}[${JSON.stringify(key)}]`;
 }
+
+/** The path that leads from the root through these keys. */
+export function pathOf(keys: readonly (string | number)[]): string {
+  return keys.reduce<string>(childPath, '$');
+}

@@ -8,7 +8,8 @@ function outcome({ response }: CheckInput, holds: boolean, verb: string, expecte
 }
 
 function code(text: string, type: string): string {
-  if (/^[1-5]\d\d$/.test(text.trim())) return text.trim();
+  const digits = /^([1-5]\d\d)(?:\.0+)?$/.exec(text.trim())?.[1];
+  if (digits !== undefined) return digits;
   throw new SuiteFault(`${type} expects status codes such as 201, not "${text}"`);
 }
 

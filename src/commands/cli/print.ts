@@ -7,3 +7,8 @@ export function listing<Row>(rows: Row[], whenEmpty: string, columns: Record<str
   const cells = () => rows.map((row) => Object.values(columns).map((cell) => printableLine(cell(row))));
   return { json: () => rows, text: (paint) => `${table(Object.keys(columns), cells(), paint) || whenEmpty}\n` };
 }
+
+/** One thing that was done: `data` in JSON, and these lines in text. */
+export function outcome(data: unknown, ...lines: (string | undefined)[]): Answer {
+  return { json: () => data, text: () => lines.flatMap((line) => (line ? `${printableLine(line)}\n` : [])).join('') };
+}

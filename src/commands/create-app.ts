@@ -1,0 +1,14 @@
+import type { CommandDefinition } from './cli/command.ts';
+
+export const createApp: CommandDefinition = {
+  name: 'create-app',
+  args: '<name>',
+  summary: 'find or create an app',
+  example: 'create-app shop',
+  flags: [],
+  async run({ args: [name = ''], options, session }) {
+    const [flows, { outcome }] = await Promise.all([import('../flows/registry/apps.ts'), import('./cli/print.ts')]);
+    const app = await flows.createApp(name, options, session);
+    return outcome(app, `✓ app ${app.created ? 'created' : 'found'}: ${app.name} (${app.app_id})`);
+  },
+};

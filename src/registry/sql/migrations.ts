@@ -1,0 +1,62 @@
+import { sql } from 'kysely';
+import { CannotRun } from '../../system/errors.ts';
+import type { Database } from './tables.ts';
+
+/** Version n is reached by the n-th list. A released list never changes. Each must run on SQLite and on PostgreSQL. */
+const MIGRATIONS: string[][] = [
+  [
+    `CREATE TABLE apps (
+      app_id TEXT PRIMARY KEY, name TEXT NOT NULL UNIQUE, created_at TEXT NOT NULL, last_event INTEGER NOT NULL)`,
+    `CREATE TABLE branches (
+      branch_id TEXT PRIMARY KEY, app_id TEXT NOT NULL REFERENCES apps, name TEXT NOT NULL, status TEXT NOT NULL,
+      open_name TEXT, created_at TEXT NOT NULL, UNIQUE (app_id, open_name))`,
+    `CREATE TABLE suites (
+      branch_id TEXT NOT NULL REFERENCES branches, suite_id TEXT NOT NULL, revision TEXT NOT NULL, base_revision TEXT,
+      deleted INTEGER NOT NULL, name TEXT NOT NULL, document TEXT NOT NULL, structure_hash TEXT NOT NULL,
+      updated_at TEXT NOT NULL, PRIMARY KEY (branch_id, suite_id))`,
+    'CREATE INDEX suites_by_id ON suites (suite_id)',
+    `CREATE TABLE links (
+      branch_id TEXT NOT NULL REFERENCES branches, suite_id TEXT NOT NULL, structure_hash TEXT NOT NULL,
+      test_set_id TEXT NOT NULL, PRIMARY KEY (branch_id, suite_id, structure_hash))`,
+    `CREATE TABLE events (
+      app_id TEXT NOT NULL REFERENCES apps, event_id INTEGER NOT NULL, at TEXT NOT NULL, action TEXT NOT NULL,
+      branch_id TEXT NOT NULL, branch_name TEXT NOT NULL, suite_id TEXT, suite_name TEXT, detail TEXT NOT NULL,
+      PRIMARY KEY (app_id, event_id))`,
+    `CREATE TABLE runs (
+      run_id TEXT PRIMARY KEY, app_id TEXT NOT NULL REFERENCES apps, branch_id TEXT NOT NULL REFERENCES branches,
+      kind TEXT NOT NULL, summary TEXT NOT NULL, report TEXT NOT NULL)`,
+    'CREATE INDEX runs_by_app ON runs (app_id, run_id)',
+  ],
+];
+
+export const REGISTRY_FORMAT_VERSION = MIGRATIONS.length;
+
+/** Brings the database up to date, in one transaction. `lock` keeps other processes that do the same waiting. */
+export async function migrate(db: Database, lock: (transaction: Database) => Promise<unknown> = async () => {}) {
+  // The table is missing in a new database. Any other reason for this to fail comes up again below.
+  const seen = await versionOf(db).catch(() => 0);
+  if (seen === REGISTRY_FORMAT_VERSION) return;
+  await db.transaction().execute(async (transaction) => {
+    await lock(transaction);
+    await sql`CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY)`.execute(transaction);
+    const current = await versionOf(transaction);
+    if (current > REGISTRY_FORMAT_VERSION) {
+      throw new CannotRun(
+        `the registry has format version ${current}, and this Reprise reads up to ${REGISTRY_FORMAT_VERSION}. Upgrade Reprise.`,
+      );
+    }
+    for (const [index, statements] of MIGRATIONS.entries()) {
+      if (index < current) continue;
+      for (const statement of statements) await sql.raw(statement).execute(transaction);
+      await transaction
+        .insertInto('migrations')
+        .values({ version: index + 1 })
+        .execute();
+    }
+  });
+}
+
+async function versionOf(db: Database): Promise<number> {
+  const newest = await db.selectFrom('migrations').select('version').orderBy('version', 'desc').executeTakeFirst();
+  return newest?.version ?? 0;
+}

@@ -1,0 +1,42 @@
+import type { Branch, Registry } from '../model.ts';
+import { createApp, listApps } from './apps.ts';
+import { createBranch, endBranch, getBranch, listBranches, lockOpenBranch } from './branches.ts';
+import { history } from './events.ts';
+import { mergeBranch } from './merge.ts';
+import { getRun, listRuns, saveRun } from './runs.ts';
+import { branchesWith, createSuite, deleteSuite, findSuite, listSuites, updateSuite } from './suites.ts';
+import type { Database } from './tables.ts';
+
+/** Each write is one transaction. */
+export function sqlRegistry(db: Database): Registry {
+  const write = <T>(work: (transaction: Database) => Promise<T>) => db.transaction().execute(work);
+  const writeTo = <T>(branch: Branch, work: (transaction: Database) => Promise<T>) =>
+    write(async (transaction) => {
+      await lockOpenBranch(transaction, branch);
+      return work(transaction);
+    });
+  return {
+    listApps: (query) => listApps(db, query),
+    createApp: (name) => write((tx) => createApp(tx, name)),
+
+    listBranches: (appId) => listBranches(db, appId),
+    getBranch: (branchId) => getBranch(db, branchId),
+    createBranch: (appId, name) => write((tx) => createBranch(tx, appId, name)),
+    mergeBranch: (branch, keep) => writeTo(branch, (tx) => mergeBranch(tx, branch, keep)),
+    closeBranch: (branch) => writeTo(branch, (tx) => endBranch(tx, branch, 'closed')),
+
+    listSuites: (branch) => listSuites(db, branch),
+    getSuite: async (branch, suiteId) => (await findSuite(db, branch, suiteId)).suite,
+    branchesWith: (suiteId) => branchesWith(db, suiteId),
+    createSuite: (branch, document) => writeTo(branch, (tx) => createSuite(tx, branch, document)),
+    updateSuite: (branch, base, document) => writeTo(branch, (tx) => updateSuite(tx, branch, base, document)),
+    deleteSuite: (branch, suiteId) => writeTo(branch, (tx) => deleteSuite(tx, branch, suiteId)),
+    history: (appId, filter) => history(db, appId, filter),
+
+    saveRun: (branch, report) => saveRun(db, branch, report),
+    listRuns: (filter) => listRuns(db, filter),
+    getRun: (runId) => getRun(db, runId),
+
+    close: () => db.destroy(),
+  };
+}

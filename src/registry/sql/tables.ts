@@ -1,0 +1,29 @@
+import type { Kysely } from 'kysely';
+import type { App, Branch, HistoryEvent } from '../model.ts';
+
+export interface Tables {
+  migrations: { version: number };
+  apps: App & { last_event: number };
+  /** `open_name` is the name for as long as it is taken: always for main, and for a branch while it is open. */
+  branches: Branch & { open_name: string | null };
+  /** Main's rows are the suites; a branch's rows lie over them. */
+  suites: {
+    branch_id: string;
+    suite_id: string;
+    revision: string;
+    /** The revision on main that the branch's first edit started from; null for a suite made on the branch. */
+    base_revision: string | null;
+    deleted: 0 | 1;
+    name: string;
+    document: string;
+    structure_hash: string;
+    updated_at: string;
+  };
+  /** Kept apart from `suites`, so that recording is no edit, and causes no merge conflict. */
+  links: { branch_id: string; suite_id: string; structure_hash: string; test_set_id: string };
+  events: HistoryEvent;
+  runs: { run_id: string; app_id: string; branch_id: string; kind: string; summary: string; report: string };
+}
+
+export type Database = Kysely<Tables>;
+export type SuiteRow = Tables['suites'];

@@ -1,0 +1,141 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync, watch } from 'node:fs';
+import { basename, join } from 'node:path';
+import Sqlite from 'libsql';
+import { describe, expect, test } from 'vitest';
+import { project } from '../support/cli.js';
+import { registryProject } from '../support/registry.js';
+import { read, signUp, usersApp, usersSuite } from '../support/users-app.js';
+import { testRegistryCommands } from './commands.js';
+
+const FILE = 'reprise/.store/registry.db';
+
+describe('commands', () => testRegistryCommands(registryProject));
+
+test('the app defaults to the folder, and the branch to the git branch', async () => {
+  const { work, ok, run, from } = await registryProject();
+  const git = (...args) =>
+    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], { cwd: work.dir }).toString();
+  const create = () => run('create-test-suite', ...from(usersSuite()));
+  expect(await create()).toMatchObject({ code: 2, stderr: expect.stringContaining('--create-branch NAME') });
+  git('init', '-q', '-b', 'main');
+  git('commit', '-q', '--allow-empty', '-m', 'first');
+  expect(await create()).toMatchObject({ code: 1, stdout: expect.stringContaining('only by merge-branch') });
+  git('checkout', '-q', '-b', 'feature/x');
+  expect((await create()).code).toBe(0);
+  expect(await ok('list-test-suites', '--app', basename(work.dir), '--branch', 'feature/x')).toHaveLength(1);
+  expect(await ok('list-test-suites')).toHaveLength(1);
+  expect(git('status', '--porcelain', '-uall')).not.toContain('reprise/');
+  git('checkout', '-q', '--detach');
+  expect(await run('list-test-suites')).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/detached HEAD.*--branch NAME/),
+  });
+});
+
+test('a read makes no registry', async () => {
+  const work = project();
+  expect((await work.run(['list-apps', '--json'])).json).toEqual([]);
+  expect(existsSync(join(work.dir, 'reprise'))).toBe(false);
+});
+
+test('every field of a step comes back as it went in, in JSON and in YAML', async () => {
+  const { work, ok, run, at, live, branch, get } = await registryProject();
+  const id = await branch('work');
+  const fields = {
+    query: { '<<': 'yes', n: '007' },
+    timeout: 5,
+    follow_redirects: false,
+    retry: { attempts: 2, interval_ms: 1 },
+    noise: ['a'],
+  };
+  const upload = read('/count', {
+    method: 'PUT',
+    multipart: { f: { file: 'a.txt' }, v: [{ value: '{{$uuid}}' }, { value: 'x, y' }] },
+  });
+  const steps = [signUp({ body: { email: '{{email}}', big: 'BIG', text: '1e999\u0000\n' }, ...fields }), upload];
+  work.write('a.txt', 'a');
+  work.write('s.json', JSON.stringify(usersSuite(steps)).replace('"BIG"', '9007199254740993'));
+  const { suite_id } = await ok('create-test-suite', ...at(id), '--file', 's.json', '--base-url', live.url);
+  const first = await get(id, suite_id);
+  expect(first.steps).toMatchObject([fields, upload]);
+
+  work.write('s.yaml', (await run('get-test-suite', ...at(id, suite_id))).stdout);
+  expect(work.read('s.yaml')).toContain('big: 9007199254740993');
+  await ok('update-test-suite', ...at(id, suite_id), '--file', 's.yaml', '--base-url', live.url);
+  expect((await get(id, suite_id)).steps).toEqual(first.steps);
+});
+
+test('no secret is stored, and the suite still runs', async () => {
+  const { work, ok, at, from, live, branch } = await registryProject();
+  const id = await branch('work');
+  const secret = ['--secret', 'key=hush-hush'];
+  const step = signUp({
+    headers: { 'X-Api-Key': 'hush-hush' },
+    body: { email: '{{email}}', echo: '{{key}}' },
+    response: undefined,
+  });
+  await ok('create-test-suite', ...at(id), ...from(usersSuite([step])), '--fill-responses', ...secret);
+  await ok('test-suite', ...at(id), '--base-url', live.url, '--verbose', ...secret);
+  expect(live.requests.at(-1).headers['x-api-key']).toBe('hush-hush');
+  expect(readFileSync(join(work.dir, FILE)).includes('hush-hush')).toBe(false);
+});
+
+test('a process that is killed in mid-write leaves the old suite or the new, whole', async () => {
+  const { work, at, from, branch, create, get } = await registryProject();
+  const id = await branch('work');
+  const suiteId = await create(id);
+  let interrupted = 0;
+  for (const [round, delay] of [0, 0, 2, 10].entries()) {
+    const before = await get(id, suiteId);
+    const description = String(round).repeat(4_000_000);
+    const { child, finished } = work.start(
+      ['update-test-suite', ...at(id, suiteId), ...from({ ...before, description })],
+      { stdio: 'pipe' },
+    );
+    // The journal exists only while a transaction is writing.
+    const watcher = watch(join(work.dir, 'reprise/.store'), (_event, name) => {
+      if (name === 'registry.db-journal') setTimeout(() => child.kill('SIGKILL'), delay);
+    });
+    await finished;
+    watcher.close();
+    if (existsSync(join(work.dir, `${FILE}-journal`))) interrupted++;
+    const after = await get(id, suiteId);
+    expect(after.description === (after.revision === before.revision ? before.description : description)).toBe(true);
+    expect(after.steps).toEqual(before.steps);
+  }
+  expect(interrupted).toBeGreaterThan(0);
+});
+
+test('a newer registry is refused and left alone', async () => {
+  const { work, run } = await registryProject();
+  const db = new Sqlite(join(work.dir, FILE));
+  db.exec('INSERT INTO migrations VALUES (99)');
+  db.close();
+  const before = work.read(FILE);
+  expect(await run('create-app', 'x')).toMatchObject({ code: 2, stderr: expect.stringContaining('format version 99') });
+  expect(work.read(FILE)).toBe(before);
+});
+
+test('a failed upload keeps the local report, says so, and is not exit 0', async () => {
+  const app = await usersApp();
+  const work = project({
+    'reprise/tests/a.json': usersSuite(),
+    [FILE]: 'not a database, but long enough to be taken for one',
+  });
+  const { code, json, stderr } = await work.run(['test-gen', 'run', '--sync', '--base-url', app.url, '--json']);
+  expect([code, json.status]).toEqual([2, 'all_passed']);
+  expect(stderr).toMatch(/upload failed.*local report is kept at file:.*registry\.db/s);
+  expect((await work.run(['report', '--json'])).json).toEqual(json);
+});
+
+test('a run of files never loads the database code', async () => {
+  const app = await usersApp();
+  const work = project({ 'reprise/tests/a.json': usersSuite() });
+  const loadsDatabase = async (...flags) => {
+    const { stderr } = await work.run(['test-suite', '--base-url', app.url, ...flags], { env: { NODE_DEBUG: 'esm' } });
+    const chunks = new Set(stderr.match(/(?<=file:\/\/)\/\S+\/dist\/[\w-]+\.js/g));
+    return [...chunks].some((chunk) => /libsql|insertInto/.test(readFileSync(chunk, 'utf8')));
+  };
+  expect([await loadsDatabase('--sync'), await loadsDatabase()]).toEqual([true, false]);
+});
