@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 /** The bundler reads `with { type: 'text' }` imports as strings; Vite spells that `?raw`. */
@@ -18,6 +19,8 @@ export default defineConfig({
     css: true,
     // Most tests start real processes; the limit is there to end a hang, not to measure speed.
     testTimeout: 120_000,
+    // Tests mostly wait for other processes, so two cores take two files at once.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     hookTimeout: 180_000,
   },
 });

@@ -1,0 +1,81 @@
+import type { Json, JsonObject } from '../json/value.ts';
+
+// The words that capture, the protocols and the recording share.
+
+/** Where the app asked to connect. */
+export interface Destination {
+  /** The name, where the app used one and the capture can know it; else the address. */
+  host: string;
+  port: number;
+  /** The app was handed a local address in place of this one, so a `Host` header or a TLS name will say that instead. */
+  rewritten?: boolean;
+}
+
+export function serviceName({ host, port }: Destination): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+/**
+ * What it means when a recorded call is not made, or is made again.
+ * - `write` changes something outside the app. It must be made, once.
+ * - `read` may be left out, and is answered once.
+ * - `session` (logins, settings, pings, statement descriptions) is answered any number of times, in any suite.
+ */
+export type Effect = 'write' | 'read' | 'session';
+
+/**
+ * One request and its answer. Both are stored as YAML for people to read, and are searched for secrets and for values
+ * that the app makes anew, so every value in them is plain text wherever it can be, and `{base64}` only where it cannot.
+ */
+export interface Call {
+  protocol: string;
+  /** For people; calls are not matched on it. */
+  service: string;
+  effect: Effect;
+  request: JsonObject;
+  response: Json;
+}
+
+/** What a request is matched on. */
+export interface Meaning {
+  /** What is asked for, without the data: SQL with its literals taken out, a Redis command, a method and a host. */
+  operation: string;
+  /** The data, split so that a value that the app makes anew in each run is a scalar of its own, or part of one. */
+  values: Json;
+}
+
+/** What the recording needs to know of protocols. */
+export interface Vocabulary {
+  meaning(request: JsonObject): Meaning;
+  /** The request in one line, values included: `INSERT INTO users … ["ada"]`, `GET session:1`, `POST https://…`. */
+  describe(request: JsonObject): string;
+}
+
+export type Request = Pick<Call, 'protocol' | 'service' | 'request'>;
+
+/** Takes down calls while recording. */
+export interface Tape {
+  /** Called when the request is whole, which decides its step. A call that is never ended is not kept. */
+  begin(request: Request): PendingCall;
+  /** A credential that passed by. It is kept out of the recording and of every message. */
+  secret(value: string): void;
+}
+
+export interface PendingCall {
+  end(effect: Effect, response: Json): void;
+  /** The connection ended first. */
+  abandon(): void;
+}
+
+/** Gives the answers in replay. An answer already carries the values that the app has made anew. */
+export interface Answers {
+  /** Undefined is a miss, which has been noted and fails the step. */
+  answer(request: Request): Json | undefined;
+  /** The same, but without a mock nothing is noted: for what a protocol can answer by itself, such as a ping. */
+  tryAnswer(request: Request): Json | undefined;
+  /** The calls with the same operation, whatever their values. None is used up. */
+  similar(request: Request): readonly Call[];
+  /** Each recorded service with its protocol. */
+  services(): readonly Pick<Call, 'protocol' | 'service'>[];
+  secret(value: string): void;
+}

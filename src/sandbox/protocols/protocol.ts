@@ -1,0 +1,48 @@
+import type { Json, JsonObject } from '../../json/value.ts';
+import type { Call, Destination, PendingCall, Vocabulary } from '../call.ts';
+import type { Wire } from './wire.ts';
+
+/** Turns a connection's bytes into calls while recording, and calls into bytes in replay. */
+export interface Protocol extends Vocabulary {
+  name: string;
+  speaksFirst: 'app' | 'service';
+  /** Whether a connection that opens with these bytes is one of this protocol; undefined while they are too few to tell. */
+  recognises(opening: Buffer): boolean | undefined;
+  /** Both resolve when the connection is over; the caller then closes what is still open. They throw `ProtocolError`. */
+  record(link: RecordLink): Promise<void>;
+  replay(link: ReplayLink): Promise<void>;
+}
+
+interface Link {
+  destination: Destination;
+  /** No byte has been taken from it yet. */
+  app: Wire;
+  /** Whether the connection began with TLS, which has been opened already. */
+  secure: boolean;
+  /** The largest message that may be held in memory. */
+  maxBytes: number;
+  /** A credential that passed by. */
+  secret(value: string): void;
+  /** Something that the user should know, said once. */
+  warn(message: string): void;
+}
+
+export interface RecordLink extends Link {
+  service: Wire;
+  begin(request: JsonObject): PendingCall;
+  /** For TLS that starts in mid-connection: call it when the app's next bytes are its ClientHello. */
+  startTls(): Promise<{ app: Wire; service: Wire }>;
+}
+
+export interface ReplayLink extends Link {
+  /** See `Answers`. On a miss, send the app an error that says `MISS`, at once, and keep the connection usable. */
+  answer(request: JsonObject): Json | undefined;
+  tryAnswer(request: JsonObject): Json | undefined;
+  similar(request: JsonObject): readonly Call[];
+  startTls(): Promise<Wire>;
+}
+
+export const MISS = 'Reprise has no recording of this call';
+
+/** Bytes that break the protocol, or a message over the limit. The connection is closed and the step fails. */
+export class ProtocolError extends Error {}

@@ -1,0 +1,55 @@
+import type { Duplex } from 'node:stream';
+
+/** One side of a connection, read when the reader is ready. A reset counts as its end. */
+export class Wire {
+  constructor(readonly socket: Duplex) {
+    socket.on('error', () => {});
+  }
+
+  /** The bytes that have come, or undefined at the end. */
+  async read(): Promise<Buffer | undefined> {
+    return (await this.hasBytes()) ? (this.socket.read() as Buffer) : undefined;
+  }
+
+  /** Waits for bytes without taking them. False at the end, and when `signal` is aborted. */
+  async hasBytes(signal?: AbortSignal): Promise<boolean> {
+    const { socket } = this;
+    while (socket.readableLength === 0 && socket.readable && !signal?.aborted) {
+      await this.first(['readable', 'end', 'close'], signal);
+      // An ended stream emits `end` only once it has been read from.
+      if (socket.readableLength === 0) socket.read();
+    }
+    return socket.readableLength > 0 && !socket.destroyed;
+  }
+
+  /** Puts bytes back, to be read first. */
+  unread(bytes: Buffer): void {
+    if (bytes.length > 0) this.socket.unshift(bytes);
+  }
+
+  /** Resolves when there is room for more. */
+  async write(bytes: Buffer): Promise<void> {
+    if (this.socket.writable && !this.socket.write(bytes)) await this.first(['drain', 'close']);
+  }
+
+  /** What has been written still goes out. */
+  end(): void {
+    this.socket.end();
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
+    for (let bytes = await this.read(); bytes; bytes = await this.read()) yield bytes;
+  }
+
+  private first(events: string[], signal?: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const done = () => {
+        for (const event of events) this.socket.off(event, done);
+        signal?.removeEventListener('abort', done);
+        resolve();
+      };
+      for (const event of events) this.socket.on(event, done);
+      signal?.addEventListener('abort', done);
+    });
+  }
+}
