@@ -29,6 +29,9 @@ export interface RunReport {
   not_run_suites: number;
   per_suite: SuiteReport[];
   failed_steps?: FailedStep[];
+  /** In a `sandbox_run`: how many failed steps had a mock mismatch, and whether that is more than half of them. */
+  mock_mismatch_failed_steps?: number;
+  mock_mismatch_dominant?: boolean;
 }
 
 export interface SuiteReport {
@@ -47,6 +50,9 @@ export interface SuiteReport {
   steps: StepReport[];
   /** For a flaky suite, what failed in its first attempt. */
   flaky_failures?: FailedStep[];
+  /** In a `rerecord`. */
+  linked?: boolean;
+  test_set_id?: string | null;
 }
 
 export interface StepReport {
@@ -61,6 +67,8 @@ export interface StepReport {
   /** Of passed steps only, and in a long run only of the first ones; a failed step's are in its `FailedStep`. */
   request?: RequestReport;
   response?: ResponseReport;
+  /** In the sandbox: what the app asked of its dependencies. */
+  calls?: CallReport[];
 }
 
 export interface FailedStep {
@@ -89,6 +97,33 @@ export interface FailedStep {
   request?: RequestReport;
   response?: ResponseReport;
   curl?: string;
+  /** In a `rerecord`. */
+  linked?: boolean;
+  /** In a `sandbox_run`. */
+  mock_mismatches?: MockMismatch[];
+  mock_mismatch_failure?: boolean;
+  risk?: Risk;
+  categories?: Category[];
+  /** In the sandbox: what to do about it. */
+  advice?: string;
+}
+
+export type Risk = 'HIGH' | 'MEDIUM' | 'LOW';
+export type Category = 'STATUS_CODE_CHANGED' | 'SCHEMA_BROKEN' | 'HEADER_CHANGED' | 'SCHEMA_UNCHANGED' | 'SCHEMA_ADDED';
+
+export interface CallReport {
+  protocol: string;
+  service: string;
+  call: string;
+  outcome: 'recorded' | 'matched' | 'missed' | 'not made';
+}
+
+export interface MockMismatch extends Omit<CallReport, 'outcome'> {
+  /** A call with no mock; a recorded write that was not made; a connection that could not be served. */
+  kind: 'miss' | 'unmade' | 'connection';
+  /** The nearest mock, and how it differs; empty when there is none. */
+  nearest: string;
+  difference: string;
 }
 
 export interface FailureReport {

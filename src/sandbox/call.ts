@@ -73,7 +73,7 @@ export interface Answers {
   answer(request: Request): Json | undefined;
   /** The same, but without a mock nothing is noted: for what a protocol can answer by itself, such as a ping. */
   tryAnswer(request: Request): Json | undefined;
-  /** The calls with the same operation, whatever their values. None is used up. */
+  /** Some calls with the same operation, whatever their values, the likeliest first. None is used up. */
   similar(request: Request): readonly Call[];
   /** Each recorded service with its protocol. */
   services(): readonly Pick<Call, 'protocol' | 'service'>[];

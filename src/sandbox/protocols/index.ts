@@ -1,4 +1,14 @@
+import { CannotRun } from '../../system/errors.ts';
 import type { Protocol } from './protocol.ts';
+import { tcp } from './tcp/index.ts';
 
 /** In the order in which they are tried. */
 export const PROTOCOLS: Protocol[] = [];
+
+export function protocolNamed(name: string): Protocol {
+  const protocol = [...PROTOCOLS, tcp].find((known) => known.name === name);
+  if (protocol) return protocol;
+  throw new CannotRun(
+    `a recording holds calls in the protocol "${name}", which this Reprise does not know. Upgrade Reprise.`,
+  );
+}

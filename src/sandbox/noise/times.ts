@@ -1,0 +1,48 @@
+const ISO = String.raw`\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?| UTC)?)?`;
+const HTTP_DATE = String.raw`[A-Z][a-z]{2}, \d\d[ -][A-Z][a-z]{2}[ -]\d{4} \d\d:\d\d:\d\d GMT`;
+/** A time written in words or with separators. */
+export const TIME = `(?:${ISO}|${HTTP_DATE})`;
+/** Those, and 20261220, and seconds to nanoseconds since 1970. */
+const ANY_TIME = new RegExp(
+  String.raw`(?<![a-zA-Z\d.])(?:${TIME}|20\d{6}(?!\d)|[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?![a-zA-Z\d]))`,
+  'g',
+);
+export const ISO_TIMES = new RegExp(String.raw`(?<!\d)${ISO}`, 'g');
+
+const ISO_PARTS = /^(\d{4}-\d\d-\d\d)([T ])(\d\d:\d\d:\d\d)(?:\.(\d+))?(Z| UTC|([+-]\d\d):?(\d\d)?)?$/;
+
+export interface Instant {
+  /** Since 1970. A time without a zone is read as UTC. */
+  seconds: number;
+  /** The digits after the point. */
+  fraction: string;
+  /** The same instant, or another, in the way that this one was written. */
+  write(other: Pick<Instant, 'seconds' | 'fraction'>): string;
+}
+
+export function parseInstant(text: string): Instant | undefined {
+  const [, date, separator = '', clock, fraction = '', zone = '', hours = '0', minutes = '0'] =
+    ISO_PARTS.exec(text) ?? [];
+  const offset = Number(hours) * 3600 + Number(minutes) * (hours.startsWith('-') ? -60 : 60);
+  const seconds = Date.parse(`${date}T${clock}Z`) / 1000 - offset;
+  if (Number.isNaN(seconds)) return undefined;
+  const write: Instant['write'] = (other) => {
+    const local = new Date((other.seconds + offset) * 1000).toISOString().slice(0, 19).replace('T', separator);
+    return `${local}${other.fraction && `.${other.fraction}`}${zone}`;
+  };
+  return { seconds, fraction, write };
+}
+
+export function timesIn(text: string): string[] {
+  return text.match(ANY_TIME) ?? [];
+}
+
+/** Wide enough for today's date, and for a local time, in any zone. */
+const CLOSE_MS = 39 * 3600 * 1000;
+
+export function isCloseTo(moment: number, time: string): boolean {
+  let milliseconds = (parseInstant(time)?.seconds ?? Number.NaN) * 1000 || Date.parse(time);
+  if (/^\d{8}$/.test(time)) milliseconds = Date.parse(time.replace(/(....)(..)/, '$1-$2-'));
+  else if (/^[\d.]+$/.test(time)) milliseconds = Number(time.slice(0, 10)) * 1000;
+  return Math.abs(milliseconds - moment) < CLOSE_MS;
+}

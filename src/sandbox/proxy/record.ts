@@ -1,0 +1,35 @@
+import { reasonOf } from '../../system/errors.ts';
+import { serviceName, type Tape } from '../call.ts';
+import type { RecordLink } from '../protocols/protocol.ts';
+import { tcp } from '../protocols/tcp/index.ts';
+import type { ProxySettings, Serve } from './proxy.ts';
+import { firstToSpeak, sniff } from './sniff.ts';
+
+/** Connects the app with the real service, and has their protocol take down what they say. */
+export function recording(tape: Tape, { tls, maxBytes, warn }: ProxySettings): Serve {
+  return async (plain, destination, dial) => {
+    const name = serviceName(destination);
+    const begin = (protocol: string, request: Parameters<RecordLink['begin']>[0]) =>
+      tape.begin({ protocol, service: name, request });
+    const real = await dial().catch((error) => {
+      // An app may do without a service, and replay must then be without it too.
+      warn(`the app could not connect to ${name}: ${reasonOf(error.errors?.[0] ?? error)}`);
+      begin(tcp.name, { port: destination.port }).end('session', { closes: true });
+    });
+    if (!real) return;
+
+    let wires = { app: plain, service: real };
+    for (let secure = false; ; secure = true) {
+      const speaker = await firstToSpeak([wires.app, wires.service]);
+      if (speaker === undefined) return;
+      const protocol = await sniff(speaker, speaker === wires.app ? 'app' : 'service');
+      const { app, service } = wires;
+      const startTls = () => tls.between(app, service, destination);
+      if (protocol !== 'tls') {
+        const link = { app, service, destination, secure, maxBytes, warn, secret: tape.secret, startTls };
+        return protocol.record({ ...link, begin: (request) => begin(protocol.name, request) });
+      }
+      wires = await startTls();
+    }
+  };
+}

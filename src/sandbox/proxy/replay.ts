@@ -1,0 +1,52 @@
+import type { JsonObject } from '../../json/value.ts';
+import { type Answers, type Destination, serviceName } from '../call.ts';
+import { protocolNamed } from '../protocols/index.ts';
+import type { Protocol } from '../protocols/protocol.ts';
+import { tcp } from '../protocols/tcp/index.ts';
+import type { ProxySettings, Serve } from './proxy.ts';
+import { firstToSpeak, sniff } from './sniff.ts';
+
+/** How long an app on an unknown port may stay silent before it is taken to be waiting for a greeting. */
+const SILENCE_MS = 150;
+
+/** Answers in the service's place. It never dials. */
+export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettings): Serve {
+  const services = answers.services().map(({ protocol, service }) => ({ protocol: protocolNamed(protocol), service }));
+
+  /** A service that speaks first gives no bytes to tell it by, so the recording has to say where one is. */
+  const greeterAt = (destination: Destination): { protocol: Protocol; afterMs: number } | undefined => {
+    const named = services.filter(({ service }) => service === serviceName(destination));
+    const here = named.length > 0 ? named : services.filter(({ service }) => service.endsWith(`:${destination.port}`));
+    const greeters = (here.length > 0 ? here : services).filter(({ protocol }) => protocol.speaksFirst === 'service');
+    const real = greeters.find(({ protocol }) => protocol !== tcp)?.protocol;
+    if (real) return { protocol: real, afterMs: here.length > 0 ? 0 : SILENCE_MS };
+    // The fallback's port may have begun with TLS.
+    return here.length > 0 && greeters.length === here.length ? { protocol: tcp, afterMs: SILENCE_MS } : undefined;
+  };
+
+  return async (plain, destination) => {
+    const service = serviceName(destination);
+    const greeter = greeterAt(destination);
+    let app = plain;
+    for (let secure = false; ; secure = true) {
+      const speaks = await firstToSpeak([app], greeter?.afterMs);
+      const spoken = speaks && (await sniff(app, 'app'));
+      // Where only a refusal was recorded, the app is turned away again, whatever it says.
+      const isRefused = greeter?.protocol === tcp && spoken !== 'tls';
+      const protocol = isRefused ? tcp : (spoken ?? (app.socket.readable ? greeter?.protocol : undefined));
+      if (protocol === undefined) return;
+      const wire = app;
+      const startTls = () => tls.answer(wire, destination);
+      if (protocol !== 'tls') {
+        const about = (request: JsonObject) => ({ protocol: protocol.name, service, request });
+        return protocol.replay({
+          ...{ app, destination, secure, maxBytes, warn, secret: answers.secret, startTls },
+          answer: (request) => answers.answer(about(request)),
+          tryAnswer: (request) => answers.tryAnswer(about(request)),
+          similar: (request) => answers.similar(about(request)),
+        });
+      }
+      app = await startTls();
+    }
+  };
+}

@@ -1,0 +1,43 @@
+import { PROTOCOLS } from '../protocols/index.ts';
+import { type Protocol, ProtocolError } from '../protocols/protocol.ts';
+import { tcp } from '../protocols/tcp/index.ts';
+import type { Wire } from '../protocols/wire.ts';
+import { isClientHello } from '../tls/hello.ts';
+import { unsupportedProtocol } from './unsupported.ts';
+
+/** How long an opening that is too short to tell may take to grow. */
+const PATIENCE_MS = 200;
+
+/** Tells the protocol by the bytes that have come on `wire`, and leaves them there. */
+export async function sniff(wire: Wire, speaker: Protocol['speaksFirst']): Promise<Protocol | 'tls'> {
+  let opening: Buffer = Buffer.alloc(0);
+  let verdicts: [Protocol | 'tls', boolean | undefined][];
+  do {
+    opening = Buffer.concat([opening, (await wire.read()) ?? Buffer.alloc(0)]);
+    verdicts = PROTOCOLS.flatMap((protocol) =>
+      protocol.speaksFirst === speaker ? [[protocol, protocol.recognises(opening)]] : [],
+    );
+    if (speaker === 'app') verdicts.unshift(['tls', isClientHello(opening)]);
+  } while (
+    !verdicts.some(([, verdict]) => verdict) &&
+    verdicts.some(([, verdict]) => verdict === undefined) &&
+    (await wire.hasBytes(AbortSignal.timeout(PATIENCE_MS)))
+  );
+  wire.unread(opening);
+
+  const name = speaker === 'app' ? unsupportedProtocol(opening) : undefined;
+  if (name === undefined) return verdicts.find(([, verdict]) => verdict)?.[0] ?? tcp;
+  throw new ProtocolError(
+    `${name} is not supported. To leave this service live, pass --pass-through with its host and port`,
+  );
+}
+
+/** The first of the wires to have bytes; undefined when one ends first, or the time is up. */
+export async function firstToSpeak(wires: Wire[], limitMs?: number): Promise<Wire | undefined> {
+  const over = new AbortController();
+  const timer = limitMs === undefined ? undefined : setTimeout(() => over.abort(), limitMs);
+  const first = await Promise.race(wires.map(async (wire) => ((await wire.hasBytes(over.signal)) ? wire : undefined)));
+  clearTimeout(timer);
+  over.abort();
+  return first;
+}

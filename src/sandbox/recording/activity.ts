@@ -1,0 +1,25 @@
+import { sleep } from '../../system/sleep.ts';
+
+const POLL_MS = 3;
+
+/** Resolves to whether `isDone` came true in time. */
+export async function waitUntil(isDone: () => boolean, limitMs: number, signal: AbortSignal): Promise<boolean> {
+  const deadline = performance.now() + limitMs;
+  while (!isDone() && performance.now() < deadline && !signal.aborted) await sleep(POLL_MS, signal);
+  return isDone();
+}
+
+/** Tells when the app has stopped talking. */
+export class Activity {
+  private last = performance.now();
+
+  touch(): void {
+    this.last = performance.now();
+  }
+
+  /** Waits for `quietMs` without a call, from now on. An app that polls never gets there, hence the limit. */
+  async settle(quietMs: number, signal: AbortSignal, isBusy = () => false, limitMs = 500 + 2 * quietMs): Promise<void> {
+    this.touch();
+    await waitUntil(() => !isBusy() && performance.now() - this.last >= quietMs, limitMs, signal);
+  }
+}

@@ -1,0 +1,72 @@
+import type { PendingCall, Request, Tape } from '../call.ts';
+import { Activity, waitUntil } from './activity.ts';
+import type { Mock } from './model.ts';
+
+/** How long a step waits for calls that outlast its response. A blocking read or a long poll may never end. */
+const UNFINISHED_MS = 3000;
+
+/** The calls that began during one step, or during the app's start, in the order in which they began. */
+export class Span {
+  private readonly slots: (Mock | undefined)[] = [];
+  unfinished = 0;
+  /** Set once the step has its response. */
+  answered = false;
+  readonly problems: string[] = [];
+
+  get calls(): Mock[] {
+    return this.slots.filter((mock) => mock !== undefined);
+  }
+
+  begin(request: Request, onEnd: () => void): PendingCall {
+    const slot = this.slots.push(undefined) - 1;
+    const background = this.answered && { floating: true };
+    let open = true;
+    this.unfinished++;
+    const close = () => {
+      if (open) this.unfinished--;
+      open = false;
+      onEnd();
+    };
+    return {
+      abandon: close,
+      end: (effect, response) => {
+        const { protocol, service } = request;
+        this.slots[slot] = { protocol, service, effect, request: request.request, response, ...background };
+        close();
+      },
+    };
+  }
+}
+
+/** Gives each call to the span during which it began. */
+export class Recorder implements Tape {
+  readonly start = new Span();
+  private current = this.start;
+  private readonly activity = new Activity();
+
+  constructor(readonly secret: (value: string) => void) {}
+
+  begin(request: Request): PendingCall {
+    this.activity.touch();
+    return this.current.begin(request, () => this.activity.touch());
+  }
+
+  /** A connection that could not be recorded. */
+  problem(message: string): void {
+    this.current.problems.push(message);
+  }
+
+  nextSpan(): Span {
+    this.current = new Span();
+    return this.current;
+  }
+
+  /** Lets the work that follows a response finish, so that it stays with its step. */
+  async settle(quietMs: number, signal: AbortSignal): Promise<void> {
+    const span = this.current;
+    span.answered = span !== this.start;
+    await waitUntil(() => span.unfinished === 0, UNFINISHED_MS, signal);
+    const stuck = span.unfinished;
+    await this.activity.settle(quietMs, signal, () => span.unfinished > stuck, UNFINISHED_MS);
+  }
+}
