@@ -6,6 +6,8 @@ import { run } from '../processes/run.js';
 const PACKAGES = {
   chromium: 'opens the HTML report; must be on PATH',
   'python3-httpbin': 'serves examples/httpbin; elsewhere, pip install httpbin',
+  postgresql: 'the real server and psql, for the sandbox',
+  'python3-psycopg2': 'a PostgreSQL driver on libpq',
 };
 
 export async function installSystemPackages() {
