@@ -1,0 +1,91 @@
+import { isObject, type Json } from '../../../json/value.ts';
+import { sleep } from '../../../system/sleep.ts';
+import { MISS, type ReplayLink } from '../protocol.ts';
+import { type Command, patienceOf, scriptName } from './commands.ts';
+import { CommandReader } from './connection.ts';
+import { encode, errorIn } from './encode.ts';
+import { isSubscription, Subscriptions } from './subscriptions.ts';
+
+/** How often a blocked command looks whether the step that brings its data has come. */
+const POLL_MS = 50;
+const OK = { status: 'OK' };
+const ALWAYS_OK = /^(?:QUIT|MULTI|DISCARD|UNWATCH|CLIENT SET(?:INFO|NAME)|[PS]?UNSUBSCRIBE)$/;
+
+export async function replay(link: ReplayLink): Promise<void> {
+  const { app } = link;
+  const commands = new CommandReader(link.maxBytes, link.secret);
+  const server = new StandIn(link);
+  for await (const bytes of app) {
+    const replies: Json[][] = [];
+    const flush = () => app.write(encode(replies.splice(0).flat()));
+    for (const command of commands.push(bytes)) {
+      if (patienceOf(command) !== undefined) await flush();
+      replies.push(await server.repliesTo(command));
+      if (command.command === 'QUIT') return flush();
+    }
+    await flush();
+  }
+}
+
+/** Redis, for one connection. */
+class StandIn {
+  private readonly subscriptions = new Subscriptions();
+  private resp3 = false;
+  private missedInTransaction = false;
+
+  constructor(private readonly link: ReplayLink) {}
+
+  async repliesTo(command: Command): Promise<Json[]> {
+    let reply = this.answer(command);
+    if (isWaiting(reply)) reply = await this.waitForData(command);
+    if (!command.queued) this.missedInTransaction = false;
+    if (errorIn(reply) !== undefined) return [reply];
+
+    if (command.command === 'HELLO' && !command.queued) this.resp3 = !Array.isArray(reply);
+    if (command.command === 'RESET') {
+      this.resp3 = false;
+      this.subscriptions.clear();
+    }
+    if (!isSubscription(command)) return [reply];
+    const confirmations = this.subscriptions.change(command, this.resp3 ? null : { nil: 'string' });
+    return this.resp3 ? confirmations.map((push) => ({ push })) : confirmations;
+  }
+
+  private answer(command: Command): Json {
+    if (command.transaction && this.missedInTransaction)
+      return { error: 'EXECABORT Transaction discarded because of previous errors.' };
+    const known = command.queued ? undefined : this.withoutRecording(command);
+    const reply = known ?? this.link.answer(command);
+    if (reply !== undefined) return reply;
+    this.missedInTransaction = true;
+    return { error: `ERR ${MISS}` };
+  }
+
+  /** The reply to a command that needs no mock. */
+  private withoutRecording(given: Command): Json | undefined {
+    const { command, args = [] } = given;
+    const [first] = args;
+    if (command === 'AUTH') return OK;
+    if (command === 'PING' && this.subscriptions.isListening && !this.resp3) return ['pong', first ?? ''];
+    if (command === 'PING') return first ?? { status: 'PONG' };
+    if (command === 'SCRIPT LOAD' && first !== undefined) return this.link.tryAnswer(given) ?? scriptName(first);
+    if (command === 'SCRIPT EXISTS') return args.map(() => 1);
+    return ALWAYS_OK.test(command) ? (this.link.tryAnswer(given) ?? OK) : undefined;
+  }
+
+  private async waitForData(command: Command): Promise<Json> {
+    const { app } = this.link;
+    const deadline = performance.now() + (patienceOf(command) ?? 0);
+    while (performance.now() < deadline && app.socket.readable) {
+      // Waiting for bytes is what notices that the app has gone.
+      await Promise.all([app.hasBytes(AbortSignal.timeout(POLL_MS)), sleep(POLL_MS)]);
+      const reply = app.socket.readable ? this.link.tryAnswer(command) : undefined;
+      if (reply !== undefined && !isWaiting(reply)) return reply;
+    }
+    return this.resp3 ? null : { nil: 'array' };
+  }
+}
+
+function isWaiting(reply: Json): boolean {
+  return isObject(reply) && reply.waits === true;
+}
