@@ -41,6 +41,12 @@ const READS =
   ZSCORE, ZMSCORE, ZRANDMEMBER, ZSCAN, XLEN, XRANGE, XREVRANGE, XREAD, XPENDING, PFCOUNT, GEODIST, GEOHASH, GEOPOS,
   GEOSEARCH, GEORADIUS_RO, GEORADIUSBYMEMBER_RO, EVAL_RO, EVALSHA_RO, FCALL_RO, MEMORY USAGE, JSON.GET, JSON.MGET, FT.SEARCH`);
 
+const COMMON_WRITES =
+  names(`SET, SETEX, SETNX, MSET, DEL, EXPIRE, INCR, INCRBY, DECR, DECRBY, HSET, HMSET, HDEL, HINCRBY, LPUSH,
+  RPUSH, LPOP, RPOP, SADD, SREM, ZADD, ZREM, XADD, PUBLISH, EVAL, EVALSHA, FLUSHDB, FLUSHALL`);
+
+export const COMMON_COMMANDS = [...SESSION, ...READS, ...COMMON_WRITES];
+
 /** A command that is not known to be harmless is a write, so that leaving it out fails the step. */
 export function effectOf({ command, transaction }: Command): Effect {
   if (transaction) return transaction.some((queued) => effectOf(queued) === 'write') ? 'write' : 'read';

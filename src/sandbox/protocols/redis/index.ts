@@ -1,13 +1,11 @@
 import type { Protocol } from '../protocol.ts';
-import { asCommand } from './commands.ts';
+import { asCommand, COMMON_COMMANDS } from './commands.ts';
 import { describeCommand, meaningOf } from './meaning.ts';
 import { record } from './record.ts';
 import { replay } from './replay.ts';
 
 /** In upper case only: memcached has `get` and `set` too. */
-const INLINE_OPENERS = 'PING ping AUTH HELLO SELECT INFO ECHO MULTI GET SET DEL INCR EXISTS PUBLISH SUBSCRIBE'.split(
-  ' ',
-);
+const INLINE_OPENERS = ['ping', ...COMMON_COMMANDS];
 
 export const redis: Protocol = {
   name: 'redis',

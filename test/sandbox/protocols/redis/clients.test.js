@@ -86,7 +86,7 @@ test.each([2, 3])('ioredis in RESP%i replays with any password, and none is reco
 
 test.each(['-2', '-3'])('redis-cli %s', async (version) => {
   const script = `HSET h a 1\nHGETALL h\nSADD s x\nSMEMBERS s\nZADD z 1.5 m\nZSCORE z m\nGET none\nNOSUCH 1
-EVAL "redis.setresp(3); return {true, {big_number='12345678901234567890123'}}" 0\nINCRBY big 9007199254740993\n`;
+EVAL "redis.setresp(3); return {true, {map={a=false}}}" 0\nINCRBY big 9007199254740993\n`;
   const recording = await recorded(({ port }) => output('redis-cli', [version, '--no-raw', '-p', port], script));
   expect(recording.result).toContain(version === '-3' ? '(double) 1.5' : '"1.5"');
   expect(recording.result).toContain('9007199254740993');
