@@ -8,9 +8,8 @@ const PACKAGES = {
   'python3-httpbin': 'serves examples/httpbin; elsewhere, pip install httpbin',
   postgresql: 'the real server and psql, for the sandbox',
   'python3-psycopg2': 'a PostgreSQL driver on libpq',
-  'python3-psycopg2': 'is the Postgres driver of the Python app in test/apps',
-  'python3-redis': 'is its Redis driver',
-  'python3-requests': 'is its HTTP client',
+  'python3-redis': 'a Redis driver, for the Python app in test/apps',
+  'python3-requests': 'an HTTP client, for the same app',
   'redis-server': 'is recorded by the sandbox tests, and brings redis-cli',
 };
 

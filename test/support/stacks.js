@@ -9,7 +9,6 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import Redis from 'ioredis';
-import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { authority } from './certificates.js';
 import { cleanEnv, collect, ROOT } from './cli.js';
@@ -213,10 +212,7 @@ function install(home, packages, later) {
 
 async function postgresWithTables() {
   const server = await startPostgres();
-  const client = new pg.Client(server.url);
-  await client.connect();
-  await client.query(readFileSync(join(ROOT, 'test/apps/schema.sql'), 'utf8'));
-  await client.end();
+  await server.query(readFileSync(join(ROOT, 'test/apps/schema.sql'), 'utf8'));
   return server;
 }
 
