@@ -32,8 +32,26 @@ const { outputFiles, metafile } = await build({
   logLevel: 'warning',
 });
 
-const files = new Map(outputFiles.map(({ path, contents }) => [basename(path), contents]));
-files.set('THIRD-PARTY-LICENSES.txt', licenceNotices(Object.keys(metafile.inputs)));
+// These run in other processes, so each is one whole file. The hook is loaded by the app's own Node, which may be
+// older than ours, and whose `--require` takes CommonJS.
+const programs = await build({
+  entryPoints: { relay: 'src/sandbox/capture/namespace/relay.ts', hook: 'src/sandbox/capture/hook/main.ts' },
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  bundle: true,
+  format: 'cjs',
+  platform: 'node',
+  target: 'node16',
+  legalComments: 'none',
+  metafile: true,
+  write: false,
+  logLevel: 'warning',
+});
+
+const files = new Map(
+  [...outputFiles, ...programs.outputFiles].map(({ path, contents }) => [basename(path), contents]),
+);
+files.set('THIRD-PARTY-LICENSES.txt', licenceNotices(Object.keys({ ...metafile.inputs, ...programs.metafile.inputs })));
 
 // The entry file goes last and each file is renamed into place, so a run during a build sees whole files.
 mkdirSync('dist', { recursive: true });

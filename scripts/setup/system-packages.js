@@ -4,6 +4,11 @@ import { run } from '../processes/run.js';
 
 /** By their Debian names, with what each is for. */
 const PACKAGES = {
+  'redis-tools': 'has redis-cli, likewise',
+  'postgresql-client': 'has psql, a client that the capture tests run',
+  nftables: 'redirects connections in that namespace',
+  iproute2: "routes the sandbox's network namespace",
+  curl: 'is a client that the capture tests run',
   chromium: 'opens the HTML report; must be on PATH',
   'python3-httpbin': 'serves examples/httpbin; elsewhere, pip install httpbin',
   postgresql: 'the real server and psql, for the sandbox',

@@ -1,0 +1,78 @@
+import { statSync } from 'node:fs';
+import type { TlsSettings } from '../../runner/http/connect.ts';
+import { dialDirectly, endpointOf, isLoopback } from '../../runner/http/dial.ts';
+import { CannotRun } from '../../system/errors.ts';
+import type { Capture, Launch, Launched } from '../capture/capture.ts';
+import { OutputTail } from './output.ts';
+import { Readiness } from './ready.ts';
+
+export type App = Launched & { outputTail(): string };
+
+export interface StartOptions {
+  /** With it, ready means a status below 400 there; without it, any answer at the app's URL. */
+  readyPath?: string | undefined;
+  readyTimeoutSeconds: number;
+  signal: AbortSignal;
+  tls: TlsSettings;
+}
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const INTERRUPTED = 'the run was interrupted before the app was ready.';
+
+/** Resolves once the app answers. When it throws, nothing of the app is left running. */
+export async function startApp(
+  capture: Capture,
+  launch: Omit<Launch, 'onOutput'>,
+  { readyPath, readyTimeoutSeconds, signal, tls }: StartOptions,
+): Promise<App> {
+  if (!statSync(launch.directory, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new CannotRun(`cannot start the app in ${launch.directory}: there is no such folder. Check --app-dir.`);
+  }
+  await refuseTakenPort(launch.appUrl);
+  if (signal.aborted) throw new CannotRun(INTERRUPTED);
+
+  const tail = new OutputTail();
+  const app = await capture.launch({ ...launch, onOutput: (text) => tail.add(text) });
+  const url = readyPath ? new URL(launch.appUrl.origin + readyPath.replace(/^\/?/, '/')) : launch.appUrl;
+  const readiness = new Readiness(
+    { origin: url, proxy: undefined, dial: app.dial, tls },
+    (status) => !readyPath || status < 400,
+  );
+
+  const waiting = new AbortController();
+  const where = url.origin + url.pathname;
+  const interrupt = () => waiting.abort(INTERRUPTED);
+  const timeOut = () =>
+    waiting.abort(
+      `the app was not ready at ${where} after ${readyTimeoutSeconds} s: ${readiness.obstacle || 'no connection was made'}. ` +
+        'Check --app-url and --ready-path, or raise --ready-timeout.',
+    );
+  const timer = setTimeout(timeOut, Math.min(readyTimeoutSeconds * 1000, LONGEST_TIMER_MS));
+  signal.addEventListener('abort', interrupt);
+  if (signal.aborted) interrupt();
+  void app.exited.then((how) =>
+    waiting.abort(`the app ${how} before it answered at ${where}. Give -c a command that keeps it in the foreground.`),
+  );
+
+  const isReady = await readiness.wait(waiting.signal);
+  clearTimeout(timer);
+  signal.removeEventListener('abort', interrupt);
+  if (isReady) return { ...app, outputTail: () => tail.toString() };
+
+  await app.stop();
+  const output = tail.toString().replace(/^(?=.)/gm, '  ');
+  throw new CannotRun(
+    `${waiting.signal.reason}\n${output ? `The end of its output:\n${output}` : 'It printed nothing.'}`,
+  );
+}
+
+/** Otherwise the suites could pass against whatever listens there, and not against the app. */
+async function refuseTakenPort(appUrl: URL): Promise<void> {
+  const [host, port] = endpointOf(appUrl);
+  const socket = await dialDirectly(host, port, AbortSignal.timeout(isLoopback(host) ? 2000 : 300)).catch(() => {});
+  if (!socket) return;
+  socket.destroy();
+  throw new CannotRun(
+    `port ${port} is already taken: something listens at ${appUrl.origin}. The sandbox starts the app itself, so stop that process or choose another port.`,
+  );
+}
