@@ -39,7 +39,8 @@ export function rules({ relay, dns, app }: Ports, ipv6: boolean): string {
         ct status dnat meta l4proto tcp snat to ct original ${family} daddr : ct original proto-dst
       }
     }\n`;
-  const v4 = table('ip', '127.0.0.1', 'numgen inc mod 4194304 offset 0x7f400000');
+  // nft may leave the counter in the machine's byte order, so the address has 127 at both ends.
+  const v4 = table('ip', '127.0.0.1', 'numgen inc mod 65536 << 8 | 0x7f00007f');
   const v6 = table('ip6', '::1', '@th,0,128 & 0x0000ffffffffffff0000000000000000 | 0xfd730000000000000000000000000001');
   return ipv6 ? v4 + v6 : v4;
 }
