@@ -1,0 +1,52 @@
+// PostgreSQL calls, as a recording holds them.
+
+/** Text wherever it can be. `{base64}` is the binary form, or, with `text`, a text that is not UTF-8. */
+export type Value = string | null | { base64: string; text?: boolean };
+
+/** The name of a built-in type, or the number of any other. */
+export type TypeName = string | number;
+
+export type Column = {
+  name: string;
+  type: TypeName;
+  size?: number;
+  modifier?: number;
+  table?: number;
+  attribute?: number;
+};
+
+/** The fields of an error or a notice. */
+export type Notice = Record<string, string>;
+
+export type CopyFormat = { binary: boolean; columns: number };
+
+export type Execution = {
+  sql: string;
+  parameters?: Value[];
+  /** What a COMMIT or a ROLLBACK settles. */
+  after?: string;
+  /** What was sent to COPY FROM STDIN, and why the app gave that up. */
+  input?: string | { base64: string };
+  aborted?: string;
+  /** Only in a miss: the app read on from where the recorded cursor had stopped. */
+  from_row?: number;
+};
+
+export type Request = Execution | { describe: string; types?: TypeName[] } | { login: string } | { negotiate: 'tls' };
+
+/** The answer to an execution; a description has the first two fields, or an error. */
+export type Result = {
+  parameter_types?: TypeName[];
+  columns?: Column[];
+  rows?: Value[][];
+  copy_in?: CopyFormat;
+  copy_out?: CopyFormat;
+  output?: (string | { base64: string })[];
+  notices?: Notice[];
+  /** Without a tag or an error, the app left a cursor before its end. */
+  tag?: string;
+  error?: Notice;
+  /** The statement ran, and the transaction that it was given by itself then failed to commit. */
+  commit_error?: Notice;
+  settings?: Record<string, string>;
+};

@@ -1,0 +1,29 @@
+import type { RecordLink } from '../../protocol.ts';
+import type { Frame } from '../frames.ts';
+import { parseFrontend } from '../frontend.ts';
+import { Peer } from '../peer.ts';
+import { recordLogin } from './login.ts';
+import { Observer } from './observer.ts';
+
+export async function record(link: RecordLink): Promise<void> {
+  const [app, service] = [new Peer(link.app, link.maxBytes), new Peer(link.service, link.maxBytes)];
+  if (!(await recordLogin(link, app, service))) return;
+
+  const observer = new Observer(link);
+  const asking = relay(app, service, (frame) => observer.fromApp(parseFrontend(frame)));
+  const answering = relay(service, app, (frame) => observer.fromService(frame));
+  try {
+    // The server may still answer after the app has said its last.
+    await Promise.race([answering, asking.then(() => answering)]);
+  } finally {
+    observer.close();
+  }
+}
+
+async function relay(from: Peer, to: Peer, observe: (frame: Frame) => void): Promise<void> {
+  for await (const frames of from.batches()) {
+    for (const frame of frames) observe(frame);
+    await to.send(Buffer.concat(frames.map(({ bytes }) => bytes)));
+  }
+  to.wire.end();
+}

@@ -1,0 +1,100 @@
+import { serviceName } from '../../../call.ts';
+import { ProtocolError, type RecordLink } from '../../protocol.ts';
+import { parseNotice, parseParameterStatus } from '../backend.ts';
+import { Fields, type Frame, frame, int32, string, value } from '../frames.ts';
+import { parseOpening } from '../frontend.ts';
+import type { Peer } from '../peer.ts';
+import { Scram } from './scram.ts';
+
+const [OK, CLEARTEXT, SASL, SASL_CONTINUE, SASL_FINAL] = [0, 3, 10, 11, 12];
+/** The server is starting, or is full: a state of the moment, which replay should not bring back. */
+const PASSING_ERRORS = /^(?:57|53)/;
+
+/** Passes a connection's opening through. True when the server is ready for queries. */
+export async function recordLogin(link: RecordLink, app: Peer, service: Peer): Promise<boolean> {
+  for (let packet = await app.next(true); packet; packet = await app.next(true)) {
+    const opening = parseOpening(packet);
+    if (opening.type === 'GSSENCRequest') {
+      // It could not be read. The client goes on with TLS or without.
+      await app.send(Buffer.from('N'));
+      continue;
+    }
+    await service.send(packet.bytes);
+    if (opening.type === 'StartupMessage') {
+      const { user = '', database = user } = opening.options;
+      return logIn(link, app, service, database);
+    }
+    // The answer to a CancelRequest is the end of the connection.
+    const answer = await service.wire.read();
+    if (answer === undefined) return false;
+    const accepted = answer.toString() === 'S';
+    link.begin({ negotiate: 'tls' }).end('session', { accepted });
+    if (accepted) app.expectHandshake();
+    await app.send(answer);
+    if (accepted) ({ app: app.wire, service: service.wire } = await link.startTls());
+  }
+  return false;
+}
+
+async function logIn(link: RecordLink, app: Peer, service: Peer, database: string): Promise<boolean> {
+  const settings: Record<string, string> = {};
+  let message = await service.next();
+  while (message) {
+    const { type, body, bytes } = message;
+    const method = type === 'R' ? new Fields(body).int32() : OK;
+    if (method === SASL && body.includes('-PLUS\0')) {
+      message = await logInForApp(link, app, service);
+      continue;
+    }
+    if (type === 'S') Object.assign(settings, parseParameterStatus(body));
+    if (type === 'Z') {
+      const { application_name: _name, session_authorization: _user, ...shared } = settings;
+      link.begin({ login: database }).end('session', { settings: shared });
+    }
+    if (type === 'E') {
+      const error = parseNotice(body);
+      if (!PASSING_ERRORS.test(error.code ?? '')) link.begin({ login: database }).end('session', { error });
+    }
+    await app.send(bytes);
+    if (type === 'Z' || type === 'E') return type === 'Z';
+    if (method !== OK && method !== SASL_FINAL) {
+      const reply = await app.next();
+      if (reply === undefined) return false;
+      if (method === CLEARTEXT && reply.type === 'p') link.secret(new Fields(reply.body).string());
+      await service.send(reply.bytes);
+    }
+    message = await service.next();
+  }
+  return false;
+}
+
+/**
+ * Channel binding ties a login to the server's certificate, which the app does not see. Nor can the offer be hidden:
+ * a client then says that it would have bound, and the server refuses it. So the app is asked for the password itself,
+ * over the local TLS connection. Resolves to the server's first message that is for the app.
+ */
+async function logInForApp(link: RecordLink, app: Peer, service: Peer): Promise<Frame | undefined> {
+  await app.send(frame('R', int32(CLEARTEXT)));
+  const reply = await app.next();
+  if (reply?.type !== 'p') {
+    link.warn(
+      `the app gave up its login to PostgreSQL at ${serviceName(link.destination)}. It has no password, or it ` +
+        'requires channel binding or SCRAM, which cannot be recorded over TLS: set channel_binding=prefer, and leave require_auth unset.',
+    );
+    return undefined;
+  }
+  const password = new Fields(reply.body).string();
+  link.secret(password);
+  const scram = new Scram(password);
+  const isStep = ({ type, body }: Frame, step: number) => type === 'R' && new Fields(body).int32() === step;
+
+  await service.send(frame('p', string('SCRAM-SHA-256'), value(Buffer.from(scram.first))));
+  let message = await service.next();
+  if (message && isStep(message, SASL_CONTINUE)) {
+    await service.send(frame('p', Buffer.from(scram.final(message.body.toString('utf8', 4)))));
+    message = await service.next();
+  }
+  if (message === undefined || message.type === 'E') return message;
+  if (isStep(message, SASL_FINAL) && scram.isProvenBy(message.body.toString('utf8', 4))) return service.next();
+  throw new ProtocolError('the PostgreSQL server did not prove that it knows the password');
+}

@@ -1,0 +1,39 @@
+import { createHash, createHmac, pbkdf2Sync, randomBytes } from 'node:crypto';
+import { malformed } from '../frames.ts';
+
+/** Far above any real setting; it keeps a broken server from holding the process. */
+const MAX_ITERATIONS = 10_000_000;
+
+/** The client's side of SCRAM-SHA-256 (RFC 5802), without channel binding. */
+export class Scram {
+  private readonly nonce = randomBytes(18).toString('base64');
+  /** The server takes the user's name from the startup message. */
+  private readonly bare = `n=,r=${this.nonce}`;
+  readonly first = `n,,${this.bare}`;
+  private signature: string | undefined;
+
+  constructor(private readonly password: string) {}
+
+  final(challenge: string): string {
+    const [, nonce = '', salt = '', iterations] = /^r=([^,]+),s=([^,]+),i=([1-9]\d*)/.exec(challenge) ?? [];
+    if (!nonce.startsWith(this.nonce) || Number(iterations) > MAX_ITERATIONS)
+      throw malformed('the SCRAM challenge does not fit the login');
+    const password = this.password.normalize('NFKC');
+    const salted = pbkdf2Sync(password, Buffer.from(salt, 'base64'), Number(iterations), 32, 'sha256');
+    const reply = `c=biws,r=${nonce}`;
+    const exchange = `${this.bare},${challenge},${reply}`;
+    const key = hmac(salted, 'Client Key');
+    const mask = hmac(createHash('sha256').update(key).digest(), exchange);
+    this.signature = hmac(hmac(salted, 'Server Key'), exchange).toString('base64');
+    return `${reply},p=${Buffer.from(key.map((byte, index) => byte ^ mask.readUInt8(index))).toString('base64')}`;
+  }
+
+  /** Whether the server knows the password too. */
+  isProvenBy(outcome: string): boolean {
+    return this.signature !== undefined && outcome.split(',')[0] === `v=${this.signature}`;
+  }
+}
+
+function hmac(key: Buffer, text: string): Buffer {
+  return createHmac('sha256', key).update(text).digest();
+}

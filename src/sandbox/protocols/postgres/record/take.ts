@@ -1,0 +1,75 @@
+import type { PendingCall } from '../../../call.ts';
+import { toStored } from '../../bytes.ts';
+import type { RecordLink } from '../../protocol.ts';
+import { parseCopyResponse, parseNotice, parseRowDescription } from '../backend.ts';
+import { checkSize, Fields, type Frame } from '../frames.ts';
+import { isBinary } from '../frontend.ts';
+import type { Execution, Result } from '../model.ts';
+import { Portal } from '../statement.ts';
+import { fromWire } from '../values/convert.ts';
+
+/** A portal whose call is being taken down. */
+export class Take extends Portal {
+  readonly result: Result = {};
+  /** What it settled, which is known only when its turn has come. */
+  after: string | undefined;
+  private formats = this.bind?.resultFormats ?? [];
+  private size = 0;
+  private wasSuspended = false;
+  private begun: { call: PendingCall; request: Execution } | undefined;
+
+  /** Gives the call to the step that is running. */
+  begin(link: RecordLink): PendingCall {
+    const request = this.request(this.after);
+    // In a pipeline, what came before may have changed the request since it was sent.
+    if (this.begun && JSON.stringify(this.begun.request) === JSON.stringify(request)) return this.begun.call;
+    this.abandon();
+    this.begun = { call: link.begin(request), request };
+    return this.begun.call;
+  }
+
+  abandon(): void {
+    this.begun?.call.abandon();
+  }
+
+  /** Takes in a part of the answer. */
+  add({ type, body }: Frame, maxBytes: number): void {
+    const { result } = this;
+    this.size += body.length;
+    checkSize(this.size, maxBytes);
+    if (type === 'T') ({ columns: result.columns, formats: this.formats } = parseRowDescription(body));
+    else if (type === 'G') result.copy_in = parseCopyResponse(body);
+    else if (type === 'H') Object.assign(result, { copy_out: parseCopyResponse(body), output: [] });
+    else if (type === 'd') result.output?.push(toStored(body));
+    else if (type === 'N') result.notices = [...(result.notices ?? []), parseNotice(body)];
+    else if (type === 's') this.wasSuspended = true;
+    else if (type === 'D') this.addRow(new Fields(body));
+    else if (type === 'C') {
+      // The server counts only the rows of the last fetch.
+      const tag = new Fields(body).string();
+      result.tag ??= this.wasSuspended ? tag.replace(/\d+$/, String(result.rows?.length ?? 0)) : tag;
+    }
+  }
+
+  /** Called again whenever more is known: a cursor may be left at any row. */
+  save(link: RecordLink): void {
+    const { types, declared, effect } = this.statement;
+    const { columns = this.statement.columns, ...rest } = this.result;
+    const known = types ?? (declared.every(Boolean) ? declared : []);
+    const response: Result = {
+      ...(known.length > 0 && { parameter_types: known }),
+      ...(columns && { columns }),
+      ...rest,
+    };
+    this.begin(link).end(this.after ? 'write' : effect, response);
+  }
+
+  private addRow(fields: Fields): void {
+    const columns = this.result.columns ?? this.statement.columns;
+    const row = fields
+      .list(fields.value)
+      .map((bytes, index) => fromWire(bytes, columns?.[index]?.type ?? 0, isBinary(this.formats, index)));
+    this.result.rows ??= [];
+    this.result.rows.push(row);
+  }
+}

@@ -1,0 +1,61 @@
+import { isObject } from '../../../../json/value.ts';
+import { serviceName } from '../../../call.ts';
+import type { ReplayLink } from '../../protocol.ts';
+import { noticeResponse, parameterStatuses, readyForQuery } from '../backend.ts';
+import { frame, int32, string } from '../frames.ts';
+import { parseOpening } from '../frontend.ts';
+import type { Result } from '../model.ts';
+import type { Peer } from '../peer.ts';
+
+/** For an app that made no connection while recording. It is let in, so that its miss names a query. */
+const DEFAULT_SETTINGS = {
+  server_version: '15.0',
+  server_encoding: 'UTF8',
+  client_encoding: 'UTF8',
+  DateStyle: 'ISO, MDY',
+  TimeZone: 'UTC',
+  integer_datetimes: 'on',
+  standard_conforming_strings: 'on',
+};
+
+/** Lets the app in, with no password. True when it may send queries. */
+export async function replayLogin(link: ReplayLink, app: Peer): Promise<boolean> {
+  for (let packet = await app.next(true); packet; packet = await app.next(true)) {
+    const opening = parseOpening(packet);
+    if (opening.type === 'StartupMessage') return logIn(link, app, opening.minorVersion, opening.options);
+    // Every answer is given at once, so there is nothing to cancel.
+    if (opening.type === 'CancelRequest') return false;
+    const accepted = opening.type === 'SSLRequest' && hadTls(link);
+    if (accepted) app.expectHandshake();
+    await app.send(Buffer.from(accepted ? 'S' : 'N'));
+    if (accepted) app.wire = await link.startTls();
+  }
+  return false;
+}
+
+function hadTls(link: ReplayLink): boolean {
+  const calls = link.similar({ negotiate: 'tls' });
+  const { response } = calls.find(({ service }) => service === serviceName(link.destination)) ?? calls[0] ?? {};
+  return isObject(response) && response.accepted === true;
+}
+
+async function logIn(link: ReplayLink, app: Peer, minor: number, options: Record<string, string>): Promise<boolean> {
+  const { user = '', database = user, application_name = '' } = options;
+  const request = { login: database };
+  const anyLogin = () => link.similar(request).find(({ response }) => (response as Result).settings)?.response;
+  const { error, settings = DEFAULT_SETTINGS } = (link.tryAnswer(request) ?? anyLogin() ?? {}) as Result;
+  if (error) {
+    await app.send(noticeResponse('E', error));
+    return false;
+  }
+  const extensions = Object.keys(options).filter((name) => name.startsWith('_pq_.'));
+  if (minor > 0 || extensions.length > 0)
+    await app.send(frame('v', int32(0x30000), int32(extensions.length), ...extensions.map(string)));
+  await app.send(
+    frame('R', int32(0)),
+    ...parameterStatuses({ ...settings, application_name, session_authorization: user }),
+    frame('K', int32(1), int32(0)),
+    readyForQuery('idle'),
+  );
+  return true;
+}

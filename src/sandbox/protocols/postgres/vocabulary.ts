@@ -1,0 +1,78 @@
+import { NestingError, parseJson, stringifyJson } from '../../../json/text.ts';
+import { isNumber, type Json, type JsonObject } from '../../../json/value.ts';
+import type { Meaning } from '../../call.ts';
+import { parseInstant } from '../../noise/times.ts';
+import { meaning as meaningOfSql } from '../sql/meaning.ts';
+import { POSTGRES } from './dialect.ts';
+import type { Execution, Request, Value } from './model.ts';
+
+export function meaning(stored: JsonObject): Meaning {
+  const request = stored as Request;
+  if ('negotiate' in request) return { operation: '(TLS request)', values: null };
+  if ('login' in request) return { operation: '(login)', values: { database: request.login } };
+  if ('describe' in request) {
+    // A description depends on the kinds of the literals, not on their values.
+    const { operation, values } = meaningOfSql(request.describe, POSTGRES);
+    return { operation, values: { describe: [...values.map(kindOf), ...(request.types ?? [])].join(' ') } };
+  }
+  const { sql, parameters, after, input, ...rest } = request;
+  const { operation, values } = meaningOfSql(sql, POSTGRES);
+  return {
+    operation: after ? `${operation} (after ${after})` : operation,
+    values: {
+      ...(values.length > 0 && { literals: values }),
+      ...(parameters && { parameters: parameters.map(meaningOfParameter) }),
+      ...(input !== undefined && { input: typeof input === 'string' ? cellsOf(input) : input }),
+      ...rest,
+    },
+  };
+}
+
+function kindOf(literal: Json): string {
+  if (!isNumber(literal)) return 'string';
+  if (!/^-?\d+$/.test(String(literal))) return 'decimal';
+  return Math.abs(Number(String(literal))) < 2 ** 31 ? 'integer' : 'bigint';
+}
+
+function cellsOf(input: string): Json {
+  return input.split('\n').map((line) => line.split('\t'));
+}
+
+/** Many drivers name no types, so a time and a JSON document are known by their looks. */
+function meaningOfParameter(value: Value): Json {
+  if (typeof value !== 'string') return value;
+  const instant = parseInstant(value);
+  if (instant) {
+    const fraction = instant.fraction.replace(/0+$/, '').padEnd(6, '0');
+    return new Date(instant.seconds * 1000).toISOString().replace(/000Z$/, `${fraction}Z`);
+  }
+  try {
+    return /^[[{]/.test(value) ? (parseJson(value) ?? value) : value;
+  } catch (error) {
+    if (error instanceof NestingError) return value;
+    throw error;
+  }
+}
+
+export function describe(stored: JsonObject): string {
+  const request = stored as Request;
+  if ('negotiate' in request) return 'ask for TLS';
+  if ('login' in request) return `log in to ${request.login}`;
+  return 'describe' in request ? `prepare ${oneLine(request.describe)}` : describeExecution(request);
+}
+
+function describeExecution({ sql, parameters, after, input, aborted, from_row }: Execution): string {
+  const parts = [
+    oneLine(sql),
+    parameters && stringifyJson(parameters),
+    input && stringifyJson(input),
+    after && `(after ${after})`,
+    aborted !== undefined && `(given up: ${aborted})`,
+    from_row !== undefined && `(from row ${from_row})`,
+  ];
+  return parts.filter(Boolean).join(' ');
+}
+
+function oneLine(sql: string): string {
+  return sql.replace(/\s+/g, ' ').trim();
+}
