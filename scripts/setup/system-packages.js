@@ -13,6 +13,8 @@ const PACKAGES = {
   'python3-httpbin': 'serves examples/httpbin; elsewhere, pip install httpbin',
   postgresql: 'the real server and psql, for the sandbox',
   'python3-psycopg2': 'a PostgreSQL driver on libpq',
+  'libpostgresql-jdbc-java': 'a PostgreSQL driver that changes to binary values',
+  'default-jdk-headless': 'runs the JDBC tests from source',
   'python3-redis': 'a Redis driver, for the Python app in test/apps',
   'python3-requests': 'an HTTP client, for the same app',
   'redis-server': 'is recorded by the sandbox tests, and brings redis-cli',

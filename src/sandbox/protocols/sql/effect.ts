@@ -40,7 +40,7 @@ function changesRows(words: readonly string[]): boolean {
 
 function effectOfQuery(words: readonly string[], dialect: Dialect): Effect {
   if (changesRows(words)) return 'write';
-  const { sources, calls } = survey(words);
+  const { sources, calls, hasOuterFrom } = survey(words);
   if (calls.some(({ name }) => dialect.writingFunction.test(name))) return 'write';
 
   const isOwn = (name: string) =>
@@ -49,7 +49,8 @@ function effectOfQuery(words: readonly string[], dialect: Dialect): Effect {
   if (isCatalogue && sources.some((name) => dialect.driverTable.test(name))) return 'session';
 
   const unknown = calls.filter(({ name }) => !dialect.harmlessFunction.test(name) && !isOwn(name));
-  if (unknown.some(({ isSource }) => isSource || sources.length === 0)) return 'write';
+  // A table that only an argument reads does not count: SELECT pay((SELECT id FROM orders)).
+  if (unknown.some(({ isSource }) => isSource || !hasOuterFrom)) return 'write';
   return sources.length === 0 && isAboutSession(words, dialect) ? 'session' : 'read';
 }
 
@@ -59,6 +60,7 @@ function survey(words: readonly string[]) {
   const calls: { name: string; isSource: boolean }[] = [];
   /** For each open parenthesis, whether a query stands in it: the FROM of `extract(year FROM x)` names no table. */
   const inQuery = [true];
+  let hasOuterFrom = false;
   let expectsSource = words[0] === 'table';
   for (const [at, word] of words.entries()) {
     const [before, after] = [words[at - 1], words[at + 1]];
@@ -74,8 +76,9 @@ function survey(words: readonly string[]) {
       else if (expectsSource) sources.push(name);
     }
     expectsSource = word === 'join' || (word === 'from' && before !== 'distinct' && inQuery.at(-1) === true);
+    hasOuterFrom ||= expectsSource && inQuery.length === 1;
   }
-  return { sources, calls };
+  return { sources, calls, hasOuterFrom: hasOuterFrom && sources.length > 0 };
 }
 
 /** Whether a query without a table holds only constants, and questions about the server. */
