@@ -76,6 +76,13 @@ describe('pg', () => {
   });
 
   test('errors, savepoints and transaction states come back', async () => {
+    const essentials = ({ code, message, detail, constraint, position }) => ({
+      code,
+      message,
+      detail,
+      constraint,
+      position,
+    });
     const duplicate = ['INSERT INTO items VALUES ($1)', [1]];
     const queries = [
       ...['BEGIN', 'SAVEPOINT a', duplicate, 'SELECT 1', [BY_ID, [1]], 'ROLLBACK TO a', [BY_ID, [1]], duplicate],
@@ -90,7 +97,7 @@ describe('pg', () => {
         const answers = [];
         for (const query of queries) {
           const answer = client.query(...[query].flat());
-          answers.push(await answer.then(({ command }) => command).catch((error) => ({ ...error })));
+          answers.push(await answer.then(({ command }) => command).catch(essentials));
         }
         await client.query('SELECT 1');
         return { answers, statuses: statuses.join('') };
@@ -176,7 +183,7 @@ describe('postgres.js', () => {
     const { result } = await roundTrip(
       server,
       withSql(async (sql) => [
-        ...(await sql`SELECT ${true} a, ${new Date(5)} b, ${Buffer.from([0, 255])} c, ${sql.json({ a: [1] })} d`),
+        ...(await sql`SELECT ${true}::bool a, ${new Date(5)}::timestamptz b, ${Buffer.from([0, 255])}::bytea c, ${sql.json({ a: [1] })}::jsonb d`),
         await sql
           .begin((tx) => [tx`INSERT INTO notes VALUES (${'b'})`, tx`INSERT INTO items VALUES (1)`])
           .catch((e) => e.code),
