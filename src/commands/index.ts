@@ -1,3 +1,4 @@
+import { SANDBOX_COMMANDS } from './sandbox.ts';
 import type { CommandList } from './cli/parse.ts';
 import { closeBranch } from './close-branch.ts';
 import { createApp } from './create-app.ts';
@@ -22,6 +23,7 @@ import { validate } from './validate.ts';
 export const COMMANDS: CommandList = {
   sections: {
     'Suites:': [testSuite, validate, testGenRun, testGenInit, testSuiteFormat],
+    'Sandbox:': SANDBOX_COMMANDS,
     'Registry:': [
       createTestSuite,
       updateTestSuite,
@@ -38,5 +40,5 @@ export const COMMANDS: CommandList = {
     ],
     'Reports:': [report, listRuns],
   },
-  groups: { 'test-gen': 'start a project (init), or run its files (run)' },
+  groups: { record: 'record sandbox: record the calls that the app makes', test: 'test sandbox: replay them, with its dependencies stopped', sandbox: 'sandbox local record, sandbox local replay: the same, for files only', local: 'record or replay suite files', 'test-gen': 'start a project (init), or run its files (run)' },
 };

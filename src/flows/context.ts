@@ -61,7 +61,7 @@ export async function openContext(options: RequestOptions, session: Session, dia
   };
 }
 
-async function readTls({ cacert, cert, key, insecure }: RequestOptions): Promise<TlsSettings> {
+export async function readTls({ cacert, cert, key, insecure }: RequestOptions): Promise<TlsSettings> {
   if (key !== undefined && cert === undefined) throw new CannotRun('--key needs --cert: name the certificate too.');
   // One PEM file may hold both the certificate and its key.
   const tls = {

@@ -22,12 +22,13 @@ export async function openOrigin(
   paths: readonly string[],
   options: RunOptions,
   session: Session,
+  intent: 'read' | 'write' = 'read',
 ): Promise<Origin> {
   if (source === 'either' && namesRegistry(options) && !options.sync) {
     if (paths.length > 0) {
       throw new CannotRun('give either files, or an app, branch or suite id. To upload a run of files, add --sync.');
     }
-    return (await import('./registry/runs.ts')).storedOrigin(options, session);
+    return (await import('./registry/runs.ts')).storedOrigin(options, session, intent);
   }
   const suites = await loadSuites(paths, options, session);
   if (options.sync) return { suites, ...(await (await import('./registry/runs.ts')).syncTarget(options, session)) };

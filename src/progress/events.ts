@@ -17,6 +17,12 @@ export interface Done {
   error: string;
 }
 
+/** The sandbox starts the app to record, to verify a new recording, or to replay. */
+export interface AppEvent {
+  phase: 'app_start' | 'app_ready' | 'app_stop';
+  data: { purpose: 'record' | 'verify' | 'replay'; capture: string };
+}
+
 /** An event as callers see it: plain data, with secrets masked. */
 export type ProgressEvent =
   | { phase: 'start'; data: { test_run_id: string; kind: string; total_suites: number; base_url: string } }
@@ -35,6 +41,7 @@ export type ProgressEvent =
       phase: 'suite_done';
       data: SuiteData & { verdict: string; total_steps: number; passed_steps: number; duration_ms: number };
     }
+  | AppEvent
   | { phase: 'done'; data: Done };
 
 export function toProgress(event: RunEvent, secrets: Secrets): ProgressEvent {

@@ -26,6 +26,9 @@ export class TerminalProgress {
     if (phase === 'start') {
       Object.assign(this.state, { total: data.total_suites, done: 0, failed: 0 });
       if (this.live) this.timer ??= setInterval(() => this.draw(), REDRAW_MS).unref();
+    } else if (phase === 'app_start') {
+      this.state.current = `starting the app to ${data.purpose} (${data.capture} capture)`;
+      if (!this.live) this.log(this.state.current);
     } else if (phase === 'suite_start') {
       this.state.current = data.suite_name;
       if (this.live && this.frame === 0) this.draw();

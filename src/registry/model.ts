@@ -30,6 +30,13 @@ export type StoredSuite = {
   updated_at: string;
 } & SuiteDocument;
 
+/** Says that the mocks `test_set_id` are a recording of a suite while it has this structure. */
+export interface Link {
+  suite_id: string;
+  structure_hash: string;
+  test_set_id: string;
+}
+
 export interface HistoryEvent {
   /** Counts an app's events from 1. */
   event_id: number;
@@ -89,6 +96,11 @@ export interface Registry {
     appId: string,
     filter: { branchId?: string | undefined; suiteId?: string | undefined },
   ): Promise<HistoryEvent[]>;
+
+  /** Stores a recording by its content hash, and resolves to that. */
+  putMocks(branch: Branch, content: string): Promise<string>;
+  getMocks(branch: Branch, hash: string): Promise<string>;
+  linkSuite(branch: Branch, link: Link): Promise<StoredSuite>;
 
   /** Saving a run twice stores it once. */
   saveRun(branch: Branch, report: RunReport): Promise<void>;

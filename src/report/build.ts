@@ -3,6 +3,7 @@ import { isGreen, type SuiteResult } from '../runner/results.ts';
 import { suiteId } from '../suite/model.ts';
 import type { Secrets } from '../system/secrets.ts';
 import { type FailedStep, REPORT_FORMAT_VERSION, type RunKind, type RunReport, type SuiteReport } from './model.ts';
+import { addSandbox, mismatchTotals, type SandboxSuite } from './sandbox.ts';
 import { StepWriter } from './steps.ts';
 
 // A long run must fit in memory and open in a browser, so detail thins out as steps add up.
@@ -10,7 +11,7 @@ const PASSED = { steps: 200, bodyLimit: 4 * 1024, afterwards: 0 };
 const FAILED = { steps: 200, bodyLimit: 64 * 1024, afterwards: 1024 };
 
 /** Our own words and ids; masking a secret that happens to be "passed" must not break them. */
-const NEVER_MASKED = new Set(['suite_id', 'step_id', 'verdict', 'status', 'method', 'type', 'blame', 'file']);
+const NEVER_MASKED = new Set(['suite_id', 'step_id', 'verdict', 'status', 'method', 'type', 'blame', 'file', 'kind', 'outcome', 'risk', 'test_set_id']);
 
 export interface RunHeading {
   kind: RunKind;
@@ -37,7 +38,7 @@ export class ReportBuilder {
     this.writer = new StepWriter(secrets, heading.curlFlags);
   }
 
-  async add(result: SuiteResult, position: number): Promise<void> {
+  async add(result: SuiteResult, position: number, sandbox?: SandboxSuite): Promise<void> {
     const { suite, steps, verdict, attempts, firstAttempt } = result;
     const secretsKnown = this.secrets.size;
     const counted = (status: string) => steps.filter((step) => step.status === status).length;
@@ -58,7 +59,9 @@ export class ReportBuilder {
       }),
     };
     if (firstAttempt) report.flaky_failures = await this.failedSteps(firstAttempt);
-    this.entries[position] = { suite: report, failed: await this.failedSteps(result), secretsKnown };
+    const entry = { suite: report, failed: await this.failedSteps(result), secretsKnown };
+    if (sandbox) addSandbox(this.heading.kind, entry, sandbox, this.writer.text.bind(this.writer));
+    this.entries[position] = entry;
   }
 
   finish(error?: string): RunReport {
@@ -81,6 +84,7 @@ export class ReportBuilder {
       passed_suites: passed,
       failed_suites: entries.length - passed,
       not_run_suites: this.heading.selected - entries.length,
+      ...(this.heading.kind === 'sandbox_run' && mismatchTotals(failedSteps)),
       per_suite: entries.map(({ suite }) => suite),
       ...(passed < entries.length && { failed_steps: failedSteps }),
     };

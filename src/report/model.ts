@@ -69,6 +69,7 @@ export interface StepReport {
   response?: ResponseReport;
   /** In the sandbox: what the app asked of its dependencies. */
   calls?: CallReport[];
+  total_calls?: number;
 }
 
 export interface FailedStep {

@@ -55,10 +55,12 @@ function suiteTable(suites: SuiteReport[], { paint, verbose }: TextOptions): str
     verdictWord(suite.verdict, paint),
     `${suite.passed_steps}/${suite.total_steps}${suite.skipped_steps > 0 ? ` (${suite.skipped_steps} skipped)` : ''}`,
     formatDuration(suite.duration_ms),
+    ...(suite.linked === undefined ? [] : [suite.linked ? 'linked' : suite.test_set_id ? 'local only' : 'not written']),
   ]);
   const more =
     suites.length > shown.length ? `\n  and ${count(suites.length - shown.length, 'more passed suite')}` : '';
-  return table(['SUITE', 'VERDICT', 'STEPS', 'TIME'], rows, paint) + more;
+  const recorded = suites[0]?.linked === undefined ? [] : ['RECORDING'];
+  return table(['SUITE', 'VERDICT', 'STEPS', 'TIME', ...recorded], rows, paint) + more;
 }
 
 function stepTable({ suite_name, steps }: SuiteReport, paint: Paint): string {
@@ -92,6 +94,9 @@ function failedStep(step: FailedStep, options: TextOptions): string {
   return [
     `${paint.red('✗')} ${paint.bold(printableLine(`${step.suite_name} › ${step.step_name}`))}`,
     ...failures.flatMap((failure) => failureLines(failure, options)),
+    ...(step.mock_mismatches ?? []).map(({ difference }) => difference && labelled('differs', difference, options)),
+    step.risk && labelled('risk', [step.risk, ...(step.categories ?? [])].join(' '), options),
+    step.advice && labelled('advice', step.advice, { ...options, verbose: true }),
     body && labelled('response', body, options),
     step.curl && `  ${paint.dim(printableLine(step.curl))}`,
   ]

@@ -62,6 +62,7 @@ export interface Tape {
 }
 
 export interface PendingCall {
+  /** A later call of this replaces what an earlier one said. */
   end(effect: Effect, response: Json): void;
   /** The connection ended first. */
   abandon(): void;

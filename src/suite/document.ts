@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { contentHash } from '../system/hash.ts';
 import { canonicalJson } from '../json/compare.ts';
 import { stringifyJson } from '../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../json/value.ts';
@@ -90,9 +90,7 @@ export function stepStructure(step: JsonObject): string {
 
 /** A recording belongs to a suite for as long as this stays the same. Names, ids, samples and noise have no part in it. */
 export function structureHash({ variables, steps }: SuiteDocument): string {
-  return createHash('sha256')
-    .update([canonicalJson(variables), ...steps.map(stepStructure)].join('\n'))
-    .digest('hex');
+  return contentHash([canonicalJson(variables), ...steps.map(stepStructure)].join('\n'));
 }
 
 /** A document that came from no file, laid out so that its lines can be named. */

@@ -142,3 +142,14 @@ function bareKeyTest({ syntax, text }: Source): (key: string) => boolean {
     return candidates.delete(key) && ![':', ' :', '":', "':"].some((end) => text.includes(key + end));
   };
 }
+
+/** A file that Reprise wrote: one document, of any size. One that may have been given aliases is held to the limits. */
+export function parseRecordingSource(source: Source): Json {
+  if (/[ [{,]&[\w-]+\s/.test(source.text) && /[ [{,]\*[\w-]/.test(source.text)) return parseSource(source)[0] ?? null;
+  try {
+    const options: LoadOptions & { maxDepth: number } = { schema: SCHEMA, maxDepth: 2 * MAX_NESTING };
+    return (loadAll(source.text, undefined, options)[0] ?? null) as Json;
+  } catch (error) {
+    throw error instanceof YAMLException ? syntaxError(source, error) : error;
+  }
+}

@@ -39,7 +39,7 @@ export function encodingOf(bytes: Buffer): Encoding {
   return 'utf-8';
 }
 
-function decode(bytes: Buffer, file: string): string {
+export function decode(bytes: Buffer, file: string): string {
   const encoding = encodingOf(bytes);
   const text = encoding === 'utf-8' ? bytes.toString() : new TextDecoder(encoding).decode(bytes);
   if (text.includes('\0')) {

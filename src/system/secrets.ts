@@ -74,15 +74,31 @@ export class Secrets {
   /** Past `limit` the text is cut, after masking, so that no part of a secret is left at the cut. */
   mask(text: string, limit = Number.POSITIVE_INFINITY): string {
     if (this.values.size === 0) return clip(text, limit);
-    const ranges = this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS);
-    let masked = '';
-    let copied = 0;
-    for (const [start, end] of ranges.sort((a, b) => a[0] - b[0])) {
-      if (start >= limit) break;
-      if (start >= copied) masked += text.slice(copied, start) + MASK;
-      copied = Math.max(copied, end);
+    const { replaced, copied } = this.replaceUpTo(text, limit, () => MASK);
+    return clip(replaced + text.slice(copied), replaced.length + Math.max(0, limit - copied));
+  }
+
+  /** Puts something else in the place of each secret, which `by` gets as it is spelled there. */
+  replace(text: string, by: (secret: string) => string): string {
+    if (this.values.size === 0) return text;
+    const { replaced, copied } = this.replaceUpTo(text, text.length, by);
+    return replaced + text.slice(copied);
+  }
+
+  private replaceUpTo(text: string, limit: number, by: (secret: string) => string) {
+    const merged: Range[] = [];
+    for (const [start, end] of this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS).sort((a, b) => a[0] - b[0])) {
+      const last = merged.at(-1);
+      if (last && start < last[1]) last[1] = Math.max(last[1], end);
+      else if (start < limit) merged.push([start, end]);
     }
-    return clip(masked + text.slice(copied), masked.length + Math.max(0, limit - copied));
+    let replaced = '';
+    let copied = 0;
+    for (const [start, end] of merged) {
+      replaced += text.slice(copied, start) + by(text.slice(start, end));
+      copied = end;
+    }
+    return { replaced, copied };
   }
 
   /** Libraries differ in which characters they escape, so the text is unescaped instead of the secret escaped. */

@@ -23,6 +23,13 @@ export function httpUrl(value: string): URL {
   throw new BadValue('give an http(s) URL, such as http://localhost:8080');
 }
 
+export function hostAndPort(value: string): { host: string; port: number } {
+  const [, address, name, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(value.trim()) ?? [];
+  const host = address ?? name;
+  if (host !== undefined) return { host, port: Number(port) };
+  throw new BadValue('write it as HOST:PORT, such as localhost:4318');
+}
+
 export function number({ least, whole = false }: { least: number; whole?: boolean }) {
   return (value: string): number => {
     if ((whole ? /^\d+$/ : /^\d*\.?\d+$/).test(value) && Number(value) >= least) return Number(value);

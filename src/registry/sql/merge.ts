@@ -3,8 +3,8 @@ import { Conflict } from '../errors.ts';
 import type { Branch, Merge, Side } from '../model.ts';
 import { endBranch, mainOf } from './branches.ts';
 import { addEvent } from './events.ts';
-import { putRow } from './overlay.ts';
-import type { Database, SuiteRow, Tables } from './tables.ts';
+import { putLink, putRow } from './overlay.ts';
+import type { Database, SuiteRow } from './tables.ts';
 
 export async function mergeBranch(db: Database, branch: Branch, keep: Side | undefined): Promise<Merge> {
   const main = await mainOf(db, branch);
@@ -46,10 +46,3 @@ export async function mergeBranch(db: Database, branch: Branch, keep: Side | und
   return { ...(await endBranch(db, branch, 'merged', count(changes.length, 'suite'))), changes };
 }
 
-export async function putLink(db: Database, link: Tables['links']): Promise<void> {
-  await db
-    .insertInto('links')
-    .values(link)
-    .onConflict((conflict) => conflict.columns(['branch_id', 'suite_id', 'structure_hash']).doUpdateSet(link))
-    .execute();
-}

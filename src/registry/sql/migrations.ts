@@ -18,6 +18,8 @@ const MIGRATIONS: string[][] = [
     `CREATE TABLE links (
       branch_id TEXT NOT NULL REFERENCES branches, suite_id TEXT NOT NULL, structure_hash TEXT NOT NULL,
       test_set_id TEXT NOT NULL, PRIMARY KEY (branch_id, suite_id, structure_hash))`,
+    `CREATE TABLE mocks (
+      app_id TEXT NOT NULL REFERENCES apps, hash TEXT NOT NULL, content TEXT NOT NULL, PRIMARY KEY (app_id, hash))`,
     `CREATE TABLE events (
       app_id TEXT NOT NULL REFERENCES apps, event_id INTEGER NOT NULL, at TEXT NOT NULL, action TEXT NOT NULL,
       branch_id TEXT NOT NULL, branch_name TEXT NOT NULL, suite_id TEXT, suite_name TEXT, detail TEXT NOT NULL,

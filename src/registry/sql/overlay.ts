@@ -1,7 +1,7 @@
 import { parseJson } from '../../json/text.ts';
 import type { SuiteDocument } from '../../suite/document.ts';
 import { type Branch, MAIN, type StoredSuite } from '../model.ts';
-import type { Database, SuiteRow } from './tables.ts';
+import type { Database, SuiteRow, Tables } from './tables.ts';
 
 /** The ids of the branch and of its main. */
 function layersOf(db: Database, { app_id, branch_id }: Branch) {
@@ -55,5 +55,13 @@ export async function putRow(db: Database, row: SuiteRow): Promise<void> {
     .insertInto('suites')
     .values(row)
     .onConflict((conflict) => conflict.columns(['branch_id', 'suite_id']).doUpdateSet(row))
+    .execute();
+}
+
+export async function putLink(db: Database, link: Tables['links']): Promise<void> {
+  await db
+    .insertInto('links')
+    .values(link)
+    .onConflict((conflict) => conflict.columns(['branch_id', 'suite_id', 'structure_hash']).doUpdateSet(link))
     .execute();
 }

@@ -3,6 +3,7 @@ import { createApp, listApps } from './apps.ts';
 import { createBranch, endBranch, getBranch, listBranches, lockOpenBranch } from './branches.ts';
 import { history } from './events.ts';
 import { mergeBranch } from './merge.ts';
+import { getMocks, linkSuite, putMocks } from './mocks.ts';
 import { getRun, listRuns, saveRun } from './runs.ts';
 import { branchesWith, createSuite, deleteSuite, findSuite, listSuites, updateSuite } from './suites.ts';
 import type { Database } from './tables.ts';
@@ -32,6 +33,10 @@ export function sqlRegistry(db: Database): Registry {
     updateSuite: (branch, base, document) => writeTo(branch, (tx) => updateSuite(tx, branch, base, document)),
     deleteSuite: (branch, suiteId) => writeTo(branch, (tx) => deleteSuite(tx, branch, suiteId)),
     history: (appId, filter) => history(db, appId, filter),
+
+    putMocks: (branch, content) => putMocks(db, branch, content),
+    getMocks: (branch, hash) => getMocks(db, branch, hash),
+    linkSuite: (branch, link) => writeTo(branch, (tx) => linkSuite(tx, branch, link)),
 
     saveRun: (branch, report) => saveRun(db, branch, report),
     listRuns: (filter) => listRuns(db, filter),

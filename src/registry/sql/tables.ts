@@ -21,6 +21,7 @@ export interface Tables {
   };
   /** Kept apart from `suites`, so that recording is no edit, and causes no merge conflict. */
   links: { branch_id: string; suite_id: string; structure_hash: string; test_set_id: string };
+  mocks: { app_id: string; hash: string; content: string };
   events: HistoryEvent;
   runs: { run_id: string; app_id: string; branch_id: string; kind: string; summary: string; report: string };
 }

@@ -1,5 +1,6 @@
 import { describeLocation } from '../../suite/source.ts';
-import type { FailedStep, FailureReport } from '../model.ts';
+import type { FailedStep, FailureReport, StepReport } from '../model.ts';
+import { outboundCalls, rating } from './calls.ts';
 import { sideBySide } from './diff.ts';
 import { exchange } from './exchange.ts';
 import type { Item } from './list.ts';
@@ -10,6 +11,8 @@ export interface Failure {
   /** The card's id in the page. */
   id: string;
   step: FailedStep;
+  /** The same step in its suite's list. */
+  row: StepReport | undefined;
   /** Its suite's verdict. */
   verdict: Verdict;
 }
@@ -21,7 +24,7 @@ export function failureItems(failures: Failure[]): Item[] {
   let size = 0;
   return failures.map((failure) => {
     const { step } = failure;
-    const markup = card(failure, size < DETAIL_BUDGET ? fullDetails(step) : briefDetails(step));
+    const markup = card(failure, size < DETAIL_BUDGET ? fullDetails(failure) : briefDetails(step));
     size += markup.text.length;
     const words = [
       step.suite_name,
@@ -58,9 +61,11 @@ function outcome(step: FailedStep): Content {
   return step.request ? 'no response' : 'not sent';
 }
 
-function fullDetails(step: FailedStep): Markup {
+function fullDetails({ step, row }: Failure): Markup {
   return html`
     ${step.assertion_failures.length > 0 ? step.assertion_failures.map(problem) : stepError(step)}
+    ${rating(step)}
+    ${row && outboundCalls(row)}
     ${step.request && exchange(step.request, step.response)}
     ${step.curl && command(step.curl)}`;
 }

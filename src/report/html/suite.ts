@@ -1,5 +1,6 @@
 import { count, formatDuration, formatNumber } from '../../system/words.ts';
 import type { StepReport, SuiteReport } from '../model.ts';
+import { outboundCalls } from './calls.ts';
 import { exchange } from './exchange.ts';
 import type { Failure } from './failure.ts';
 import type { Item } from './list.ts';
@@ -28,6 +29,7 @@ function tally(suite: SuiteReport): string {
   const parts = [`${formatNumber(suite.passed_steps)}/${count(suite.total_steps, 'step')}`];
   if (suite.skipped_steps > 0) parts.unshift(`${formatNumber(suite.skipped_steps)} skipped`);
   if (suite.attempts > 1) parts.unshift(count(suite.attempts, 'attempt'));
+  if (suite.linked !== undefined) parts.unshift(suite.linked ? 'linked' : 'not linked');
   return parts.join(' · ');
 }
 
@@ -52,6 +54,6 @@ function stepRow(step: StepReport, failure: Failure | undefined): Markup {
     <code>${step.method} ${step.url}</code>
     <b>${step.actual_status}</b>
     <span class="time">${step.status === 'skipped' ? 'skipped' : formatDuration(step.duration_ms)}</span>`;
-  if (!step.request) return html`<li class="step">${cells}</li>`;
-  return html`<li><details><summary class="step">${cells}</summary>${exchange(step.request, step.response)}</details></li>`;
+  if (!step.request && !step.calls?.length) return html`<li class="step">${cells}</li>`;
+  return html`<li><details><summary class="step">${cells}</summary>${step.request && exchange(step.request, step.response)}${outboundCalls(step)}</details></li>`;
 }

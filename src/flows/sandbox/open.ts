@@ -1,0 +1,70 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { stringifyJson } from '../../json/text.ts';
+import { DEFAULT_MAX_BODY } from '../../runner/http/transport.ts';
+import type { Destination } from '../../sandbox/call.ts';
+import { chooseCapture } from '../../sandbox/capture/index.ts';
+import { Credentials } from '../../sandbox/recording/credentials.ts';
+import type { Sandbox } from '../../sandbox/sandbox.ts';
+import { Stage } from '../../sandbox/stage.ts';
+import { suiteDocument } from '../../suite/document.ts';
+import type { Suite } from '../../suite/model.ts';
+import { CannotRun } from '../../system/errors.ts';
+import { type OpenContext, openContext, readTls } from '../context.ts';
+import type { RunOptions } from '../options.ts';
+import type { Session } from '../session.ts';
+
+export interface SandboxOptions extends RunOptions {
+  command?: string;
+  appDir?: string;
+  readyPath?: string;
+  readyTimeout?: number;
+  capture?: 'auto' | 'namespace' | 'portable';
+  dep?: string[];
+  passThrough?: Destination[];
+  restart?: boolean;
+  skipMockUpload?: boolean;
+  skipMockDownload?: boolean;
+  skipReportUpload?: boolean;
+}
+
+const DEFAULT_READY_SECONDS = 60;
+
+/** Stops the app, on every way out. */
+export async function withSandbox<T>(
+  suites: readonly Suite[],
+  options: SandboxOptions,
+  session: Session,
+  work: (sandbox: Sandbox & { context: OpenContext }) => Promise<T>,
+): Promise<T> {
+  const { command, baseUrl: appUrl, appDir = '.', readyPath, readyTimeout = DEFAULT_READY_SECONDS, jobs = 1 } = options;
+  if (command === undefined) throw new CannotRun('the sandbox starts the app itself. Pass its command, as in -c "npm start".');
+  if (appUrl === undefined) throw new CannotRun('the address that the app will listen on is missing. Pass --app-url URL.');
+  if (!statSync(appDir, { throwIfNoEntry: false })?.isDirectory()) throw new CannotRun(`--app-dir ${appDir} is no folder.`);
+  const said = new Set<string>();
+  const warn = (message: string) => said.has(message) || (said.add(message) && session.warn(message));
+  if (jobs > 1) warn('--jobs has no effect in the sandbox: a call is known to be a step\'s only while one step runs at a time.');
+
+  const stage = new Stage({
+    ...{ command, appUrl, readyPath, warn },
+    capture: await chooseCapture(options.capture ?? 'auto', warn),
+    directory: resolve(appDir),
+    readyTimeoutSeconds: readyTimeout,
+    dependencies: options.dep ?? [],
+    passThrough: options.passThrough ?? [],
+    maxBytes: options.maxBody ?? DEFAULT_MAX_BODY,
+    tls: await readTls(options),
+    signal: session.signal,
+    emit: (event) => session.progress(event),
+  });
+  let context: OpenContext | undefined;
+  try {
+    context = await openContext(options, session, stage.dial);
+    const written = stringifyJson(suites.map(suiteDocument).map(({ variables, steps }) => [variables, steps.map(({ response: _sample, ...step }) => step)]));
+    const credentials = new Credentials(session.secrets, context.variables, process.env, (value) => written.includes(value));
+    return await work({ stage, context, credentials, appHost: appUrl.host });
+  } finally {
+    context?.close();
+    await stage.close();
+  }
+}

@@ -1,0 +1,82 @@
+import type { SandboxSuite } from '../../report/sandbox.ts';
+import type { SuiteResult } from '../../runner/results.ts';
+import { RecordingApp, type Take } from '../../sandbox/record.ts';
+import type { RecordingStore } from '../../sandbox/recording/files.ts';
+import { recordingText } from '../../sandbox/recording/format.ts';
+import type { Recording } from '../../sandbox/recording/model.ts';
+import type { Sandbox } from '../../sandbox/sandbox.ts';
+import { failedAtStart, verify } from '../../sandbox/verify.ts';
+import type { Suite } from '../../suite/model.ts';
+import { CannotRun, Refusal } from '../../system/errors.ts';
+import { contentHash } from '../../system/hash.ts';
+import { openOrigin } from '../origin.ts';
+import { beginReport, deliverReport, type FinishedRun } from '../run.ts';
+import type { Session } from '../session.ts';
+import { type SandboxOptions, withSandbox } from './open.ts';
+import { recordingsOf } from './store.ts';
+
+export async function recordSuites(source: 'files' | 'either', paths: readonly string[], options: SandboxOptions, session: Session): Promise<FinishedRun> {
+  const origin = await openOrigin(source, paths, options, session, options.skipMockUpload ? 'read' : 'write');
+  try {
+    const { suites } = origin;
+    // Recording again is how a damaged file is mended, but a newer one is not ours to replace.
+    const store = recordingsOf(origin, options, (error) => {
+      if (error.message.includes('format version')) throw error;
+    });
+    const report = await withSandbox(suites, options, session, async (sandbox) => {
+      const { context } = sandbox;
+      const builder = beginReport('rerecord', suites.length, context, options, session);
+      for (const [position, take] of (await takeAll(suites, sandbox, options)).entries()) {
+        if (context.signal.aborted) break;
+        const { result, ...details } = await link(take, sandbox, store, session);
+        context.emit({ phase: 'suite_done', result });
+        await builder.add(result, position, details);
+      }
+      return builder.finish(context.signal.aborted ? String(context.signal.reason) : undefined);
+    });
+    return await deliverReport(report, options.skipReportUpload ? undefined : origin.upload, options);
+  } finally {
+    await origin.close();
+  }
+}
+
+async function takeAll(suites: readonly Suite[], sandbox: Sandbox, { restart, bail }: SandboxOptions): Promise<Take[]> {
+  const { stage, context } = sandbox;
+  const takes: Take[] = [];
+  let app: RecordingApp | undefined;
+  for (const suite of suites) {
+    if (context.signal.aborted || (bail && takes.some(({ draft }) => !draft))) break;
+    if (!app || restart || !stage.isUp) {
+      app = new RecordingApp(sandbox);
+      await app.start();
+    }
+    context.emit({ phase: 'suite_start', suite, attempt: 1 });
+    takes.push(await app.take(suite));
+  }
+  await stage.stop();
+  return takes;
+}
+
+/** Takes a suite through the second gate, and only then replaces its recording. */
+async function link(take: Take, sandbox: Sandbox, store: RecordingStore, session: Session): Promise<SandboxSuite & { result: SuiteResult }> {
+  const { suite } = take.result;
+  if (!take.draft) return take;
+  sandbox.context.emit({ phase: 'suite_start', suite, attempt: 2 });
+  const { recording, result, steps } = await verify(take, take.draft, sandbox);
+  if (!recording) return { result, steps };
+  if (session.signal.aborted) return failedAtStart(take, 'the run was interrupted before the recording was written');
+  if (isEmpty(recording)) {
+    session.warn(`the recording of "${suite.name}" caught no call at all. Unix sockets and UDP are not captured; under portable capture, name the variable that holds a service's address with --dep.`);
+  }
+  const text = recordingText(recording);
+  try {
+    return { result, steps, linked: await store.save(suite, text), testSetId: contentHash(text) };
+  } catch (error) {
+    if (!(error instanceof CannotRun || error instanceof Refusal)) throw error;
+    return failedAtStart(take, `the recording could not be stored: ${error.message}`);
+  }
+}
+
+function isEmpty({ start, steps, shared }: Recording): boolean {
+  return start.length + shared.length === 0 && steps.every(({ calls }) => calls.length === 0);
+}

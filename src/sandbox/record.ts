@@ -1,0 +1,99 @@
+import { canonicalJson } from '../json/compare.ts';
+import type { SandboxStep } from '../report/sandbox.ts';
+import type { StepHook } from '../runner/context.ts';
+import type { SuiteResult } from '../runner/results.ts';
+import type { FreshValues } from '../runner/scope.ts';
+import { runSuite } from '../runner/suite.ts';
+import { structureHash, suiteDocument } from '../suite/document.ts';
+import { type Suite, suiteId } from '../suite/model.ts';
+import { isSession } from './matching/library.ts';
+import { protocolNamed } from './protocols/index.ts';
+import { recording } from './proxy/record.ts';
+import { type FreshValue, type Mock, RECORDING_FORMAT_VERSION, type RecordedStep, type Recording } from './recording/model.ts';
+import { Recorder, type Span } from './recording/recorder.ts';
+import { snapshot } from './responses.ts';
+import type { Sandbox } from './sandbox.ts';
+
+/** How long the app must be silent before a step, and a suite, counts as over. */
+const QUIET_MS = { step: 20, suite: 250 };
+
+/** A suite's run against the real dependencies: the first gate. */
+export interface Take {
+  result: SuiteResult;
+  steps: SandboxStep[];
+  /** Only of a suite that passed. Credentials are still in it. */
+  draft?: Recording;
+}
+
+/** One app's life while recording. */
+export class RecordingApp {
+  private readonly recorder: Recorder;
+  private readonly startedAt = new Date().toISOString();
+  /** The latest of each call that earlier suites made: this app may have cached it, where a fresh one would ask. */
+  private readonly earlier = new Map<string, Mock>();
+
+  constructor(private readonly sandbox: Sandbox) {
+    this.recorder = new Recorder(sandbox.credentials.add);
+  }
+
+  async start(): Promise<void> {
+    const { recorder, sandbox } = this;
+    const problem = (service: string, message: string) => recorder.problem(`the connection to ${service} could not be recorded: ${message}`);
+    await sandbox.stage.start('record', (settings) => recording(recorder, settings), problem).catch((error) => {
+      error.message = [error.message, ...new Set(recorder.start.problems)].join('\n');
+      throw error;
+    });
+    await recorder.settle(QUIET_MS.step * 3, sandbox.context.signal);
+    this.remember(recorder.start.calls.filter(isSession));
+  }
+
+  async take(suite: Suite): Promise<Take> {
+    const { recorder } = this;
+    const { context, stage } = this.sandbox;
+    const fresh = new Map<number, FreshValue[]>();
+    const freshValues: FreshValues = ({ step, source }, make) => {
+      const value = make();
+      fresh.set(step, [...(fresh.get(step) ?? []), { source, value }]);
+      return value;
+    };
+    const spans: { span: Span; at: string }[] = [];
+    const hook: StepHook = {
+      before: async ({ index }) => {
+        spans[index] = { span: recorder.nextSpan(), at: new Date().toISOString() };
+        return [];
+      },
+      after: async ({ step, index }) => {
+        await recorder.settle(index === suite.steps.length - 1 ? QUIET_MS.suite : QUIET_MS.step, context.signal);
+        const problems = new Set([...recorder.start.problems, ...(spans[index]?.span.problems ?? [])]);
+        return [...problems].map((message) => ({ type: 'mock', blame: 'app', message, at: step.at }));
+      },
+    };
+    const result = await runSuite(suite, { ...context, freshValues, hooks: [hook, ...context.hooks] });
+
+    const calls = result.steps.map(({ index }) => spans[index]?.span.calls ?? []);
+    const steps = calls.map((own, index) => ({
+      calls: own.filter((mock) => !isSession(mock)).map(({ protocol, service, request }) => ({ protocol, service, call: protocolNamed(protocol).describe(request), outcome: 'recorded' as const })),
+      ...(result.steps[index]?.status === 'failed' && { advice: stage.lastWords ?? 'The suite must pass against the real dependencies before it can be recorded.' }),
+    }));
+    this.remember(calls.flat().filter(isSession));
+    const shared = [...this.earlier.values()];
+    this.remember(calls.flat());
+    if (result.verdict !== 'passed') return { result, steps };
+
+    const recorded = result.steps.flatMap(({ step, index, response }): RecordedStep[] => {
+      const own = { name: step.name, at: spans[index]?.at ?? '', fresh: fresh.get(index) ?? [] };
+      return response ? [{ ...own, calls: calls[index]?.filter((mock) => !isSession(mock)) ?? [], response: snapshot(response, this.sandbox.appHost) }] : [];
+    });
+    const head = { format_version: RECORDING_FORMAT_VERSION, suite: suite.name, suite_id: suiteId(suite) };
+    const identity = { structure_hash: structureHash(suiteDocument(suite)), recorded_at: this.startedAt };
+    const start = recorder.start.calls.filter((mock) => !isSession(mock));
+    return { result, steps, draft: { ...head, ...identity, fresh: fresh.get(-1) ?? [], start, steps: recorded, shared } };
+  }
+
+  private remember(mocks: Mock[]): void {
+    for (const { floating: _floating, ...mock } of mocks) {
+      const key = mock.protocol + canonicalJson(mock.request);
+      if (!isSession(mock) || !this.earlier.has(key)) this.earlier.set(key, mock);
+    }
+  }
+}

@@ -1,0 +1,86 @@
+import { isScalar, type Json } from '../../json/value.ts';
+import { percentDecoded, type Secrets } from '../../system/secrets.ts';
+import type { Mock, Recording } from './model.ts';
+
+const SECRET_VARIABLE = /(?:^|_)(?:KEY|TOKEN|SECRET|PASSWORD|PASSWD|PASS|CREDENTIALS?)$|APIKEY$|^PGPASSWORD$|_PWD$/i;
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+/** Keeps credentials out of recordings. */
+export class Credentials {
+  /** Those that a replay can know again, by name: `--secret`, and the app's environment. */
+  private readonly named = new Map<string, string>();
+
+  constructor(
+    private readonly secrets: Secrets,
+    variables: ReadonlyMap<string, Json>,
+    env: NodeJS.ProcessEnv,
+    /** A value that the suites spell out is test data, even where it is a password too. */
+    private readonly isWrittenOut: (value: string) => boolean,
+  ) {
+    for (const [name, value] of variables) if (typeof value === 'string' && secrets.has(value)) this.named.set(name, value);
+    for (const [name, value = ''] of Object.entries(env)) {
+      const password = /^[\w+:]+:\/\/[^/@:]*:([^/@]+)@/.exec(value)?.[1];
+      const secret = password === undefined ? SECRET_VARIABLE.test(name) && value : percentDecoded(password);
+      if (secret && !secret.startsWith('/') && this.add(secret)) this.named.set(`env_${name}`, secret);
+    }
+  }
+
+  /** Takes note of a credential that was only found, unless it is a word such as "postgres", which is in every answer. */
+  readonly add = (value: string): boolean => {
+    const isSecret = value.length >= 8 && !/^[a-z_]{1,15}$/i.test(value) && !this.isWrittenOut(value);
+    if (isSecret) this.secrets.add(value);
+    return isSecret;
+  };
+
+  /** Each credential becomes a placeholder of its own, so that values that were equal still are. */
+  hide(recording: Recording): Recording {
+    const placeholders = new Map([...this.named].reverse().map(([name, value]) => [value, namedPlaceholder(name)]));
+    const tag = recording.structure_hash.slice(0, 4);
+    let count = 0;
+    const placeholderOf = (secret: string) => {
+      // A column of UUIDs takes nothing else.
+      const made = () => (UUID.test(secret) ? `00000000-0000-4000-8000-${tag}${String(++count).padStart(8, '0')}` : `__redacted_${tag}_${++count}__`);
+      if (!placeholders.has(secret)) placeholders.set(secret, made());
+      return placeholders.get(secret) ?? '';
+    };
+    return mapTexts(recording, (text) => this.secrets.replace(text, placeholderOf));
+  }
+
+  /** Puts this run's values in the place of the named ones. */
+  restore(recording: Recording, text: string): Recording {
+    const used = [...this.named].filter(([name]) => text.includes(namedPlaceholder(name)));
+    if (used.length === 0) return recording;
+    return mapTexts(recording, (part) => used.reduce((rest, [name, value]) => rest.replaceAll(namedPlaceholder(name), () => value), part));
+  }
+
+  /** The way back from `restore`, for what was learned while the values were in place. */
+  hideNamed(recording: Recording): Recording {
+    const names = new Map([...this.named].reverse().map(([name, value]) => [value, name]));
+    return mapTexts(recording, (text) => this.secrets.replace(text, (secret) => (names.has(secret) ? namedPlaceholder(names.get(secret) ?? '') : secret)));
+  }
+}
+
+function namedPlaceholder(name: string): string {
+  return `__redacted_${name}__`;
+}
+
+/** Changes what came from the app and its services, and none of the recording's own words. */
+function mapTexts(recording: Recording, change: (text: string) => string): Recording {
+  const inJson = (value: Json): Json => {
+    if (isScalar(value)) return typeof value === 'string' ? change(value) : value;
+    if (Array.isArray(value)) return value.map(inJson);
+    const { base64 } = value;
+    if (typeof base64 === 'string') return { ...value, base64: Buffer.from(change(Buffer.from(base64, 'base64').toString('latin1')), 'latin1').toString('base64') };
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key.length < 8 ? key : change(key), inJson(item)]));
+  };
+  const inside = <T>(value: T) => inJson(value as Json) as T;
+  const inMock = (mock: Mock): Mock => ({ ...mock, request: inside(mock.request), response: inJson(mock.response), ...(mock.noise && { noise: inside(mock.noise) }) });
+  const inFresh = (fresh: Recording['fresh']) => fresh.map(({ source, value }) => ({ source, value: inJson(value) }));
+  return {
+    ...recording,
+    fresh: inFresh(recording.fresh),
+    start: recording.start.map(inMock),
+    steps: recording.steps.map((step) => ({ ...step, fresh: inFresh(step.fresh), calls: step.calls.map(inMock), response: inside(step.response) })),
+    shared: recording.shared.map(inMock),
+  };
+}

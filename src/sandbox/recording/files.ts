@@ -1,0 +1,93 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { structureHash, suiteDocument } from '../../suite/document.ts';
+import { type Suite, suiteId } from '../../suite/model.ts';
+import { decode } from '../../suite/read.ts';
+import { CannotRun, reasonOf } from '../../system/errors.ts';
+import { displayPath, HOME, writeAtomically } from '../../system/files.ts';
+import { parseHead } from './format.ts';
+import type { RecordingHead } from './model.ts';
+
+/** Where a run's recordings are kept. */
+export interface RecordingStore {
+  /** `changed`: there is a recording, but of what the suite was. */
+  stateOf(suite: Suite): 'linked' | 'changed' | 'unlinked';
+  load(suite: Suite): Promise<{ file: string; text: string }>;
+  /** Resolves to whether the suite is now linked. */
+  save(suite: Suite, text: string): Promise<boolean>;
+}
+
+const FOLDER = join(HOME, 'recordings');
+const FILE = 'recording.yaml';
+
+export function readRecordingFile(path: string): { file: string; text: string } {
+  const file = displayPath(path);
+  try {
+    return { file, text: decode(readFileSync(path), file).replaceAll('\r\n', '\n') };
+  } catch (error) {
+    throw new CannotRun(`cannot read the recording ${file}: ${reasonOf(error)}`);
+  }
+}
+
+/** `reprise/recordings/<suite>/`. A recording is found by what its head says, so a suite can be renamed and its file moved. */
+export function fileRecordings(onDamaged: (error: CannotRun) => void): RecordingStore {
+  const kept: (RecordingHead & { path: string })[] = [];
+  for (const name of existsSync(FOLDER) ? readdirSync(FOLDER).sort() : []) {
+    const path = join(FOLDER, name, FILE);
+    if (!existsSync(path)) continue;
+    try {
+      const { file, text } = readRecordingFile(path);
+      kept.push({ ...parseHead(file, text), path });
+    } catch (error) {
+      if (!(error instanceof CannotRun)) throw error;
+      onDamaged(error);
+    }
+  }
+
+  const ownOf = (suite: Suite) => {
+    const [id, hash] = [suiteId(suite), structureHash(suiteDocument(suite))];
+    const fileOf = (recordedId: string) => recordedId.replace(/#\d+$/, '');
+    const isOrphan = (head: RecordingHead) => !existsSync(fileOf(head.suite_id));
+    const inFile = kept.filter((head) => fileOf(head.suite_id) === fileOf(id));
+    const own =
+      inFile.find((head) => head.suite === suite.name && head.suite_id === id) ??
+      inFile.find((head) => head.suite === suite.name && head.structure_hash === hash) ??
+      inFile.find((head) => head.suite_id === id && (head.structure_hash === hash || !id.includes('#'))) ??
+      inFile.find((head) => head.suite === suite.name) ??
+      kept.find((head) => isOrphan(head) && head.structure_hash === hash) ??
+      kept.find((head) => isOrphan(head) && head.suite === suite.name);
+    const fitting = own?.structure_hash === hash ? own : inFile.find((head) => head.structure_hash === hash);
+    return { own, fitting };
+  };
+
+  return {
+    stateOf(suite) {
+      const { own, fitting } = ownOf(suite);
+      return fitting ? 'linked' : own ? 'changed' : 'unlinked';
+    },
+    load: async (suite) => readRecordingFile(ownOf(suite).fitting?.path ?? ''),
+    async save(suite, text) {
+      const { own } = ownOf(suite);
+      // A document that was added to a file takes the position of another, and must not take its recording.
+      const isTaken = own && own.suite !== suite.name && own.suite_id.startsWith(suite.at.source.file) && holdsSeveral(suite);
+      const path = own && !isTaken ? own.path : freePath(suite.name, kept);
+      writeAtomically(path, text);
+      if (own?.path === path) kept.splice(kept.indexOf(own), 1);
+      kept.push({ ...parseHead(path, text), path });
+      return true;
+    },
+  };
+}
+
+function holdsSeveral({ at }: Suite): boolean {
+  return at.document > 0 || /\S[^]*^---/m.test(at.source.text);
+}
+
+/** A folder whose recording is damaged belongs to nobody, so recording again mends it. */
+function freePath(name: string, kept: { path: string }[]): string {
+  const slug = name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-').replace(/^-|-$/g, '').slice(0, 60) || 'suite';
+  for (let number = 1; ; number++) {
+    const path = join(FOLDER, number === 1 ? slug : `${slug}-${number}`, FILE);
+    if (!kept.some((head) => head.path === path)) return path;
+  }
+}

@@ -1,0 +1,12 @@
+import type { RunContext } from '../runner/context.ts';
+import type { Credentials } from './recording/credentials.ts';
+import type { Stage } from './stage.ts';
+
+/** What recording and replay work with. */
+export interface Sandbox {
+  stage: Stage;
+  context: RunContext;
+  credentials: Credentials;
+  /** The app's host and port, as its own links spell them. */
+  appHost: string;
+}
