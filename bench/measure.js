@@ -10,7 +10,7 @@ const MEMORY_HOOK = fileURLToPath(new URL('peak-memory.cjs', import.meta.url));
 /**
  * Gives one row for each contender of a scenario at one size.
  *
- * `scenario.setUp(size, dir)` returns `{ contenders, check, stop }`. A contender is `{ name, args, check }`, where
+ * `scenario.setUp(size, dir)` returns `{ contenders, check, stop }`. A contender is `{ name, args, env, check }`, where
  * `args` go to Node, and the first is the baseline. Both checks follow every run and throw when work was left out.
  */
 export async function measure(scenario, size, repeats) {
@@ -39,7 +39,7 @@ export async function measure(scenario, size, repeats) {
       peakMiB,
     }));
   } finally {
-    await trial.stop();
+    await trial.stop?.();
   }
 }
 
@@ -56,7 +56,7 @@ async function runOnce(contender, trial, env) {
   const start = performance.now();
   const { child, exited } = launch(process.execPath, contender.args, {
     cwd: trial.dir,
-    env: { ...process.env, ...env },
+    env: { ...process.env, ...contender.env, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   const [code, stdout, stderr] = await Promise.all([exited, text(child.stdout), text(child.stderr)]);
@@ -64,8 +64,8 @@ async function runOnce(contender, trial, env) {
 
   if (code !== 0) throw new Error(`${contender.name} exited with ${code}.\n${stdout}${stderr}`);
   try {
-    await contender.check(stdout);
-    await trial.check();
+    await contender.check?.(stdout);
+    await trial.check?.();
   } catch (error) {
     throw new Error(`${contender.name} did not do all of the work.\n${error.message}`);
   }

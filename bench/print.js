@@ -8,9 +8,9 @@ export function describeMachine() {
 }
 
 /** Markdown, ready for docs/performance.md. */
-export function table(rows) {
+export function table(unit, rows) {
   const lines = [
-    ['Steps', 'Contender', 'Median ms', 'Range ms', 'Ratio', 'Peak MiB'],
+    [unit, 'Contender', 'Median ms', 'Range ms', 'Ratio', 'Peak MiB'],
     Array(6).fill('---'),
     ...rows.map(({ size, contender, times, medianMs, ratio, peakMiB }) => [
       whole(size),
@@ -25,12 +25,15 @@ export function table(rows) {
   return lines.map((cells) => `| ${cells.map((cell, column) => cell.padEnd(width(column))).join(' | ')} |`).join('\n');
 }
 
-/** One line for each mark whose size was measured. */
+/**
+ * One line for each mark whose sizes were measured. A mark is `{ text, figure, most | least }`; `figure(ms, mib)` gets the
+ * median time and the peak memory, each by size and contender.
+ */
 export function verdicts(marks, rows) {
-  return marks.flatMap((mark) => {
-    const row = rows.find(({ size, contender }) => size === mark.size && contender === mark.contender);
-    if (!row) return [];
-    const verdict = row.ratio <= mark.ratio ? 'met' : 'missed';
-    return `${mark.contender} within ${mark.ratio}x at ${whole(mark.size)} steps: ${verdict} (${row.ratio.toFixed(2)}x)`;
+  const column = (name) => (size, contender) => rows.find((row) => row.size === size && row.contender === contender)?.[name] ?? Number.NaN;
+  return marks.flatMap(({ text, figure, most = Infinity, least = -Infinity }) => {
+    const value = figure(column('medianMs'), column('peakMiB'));
+    if (Number.isNaN(value)) return [];
+    return `${text}: ${value >= least && value <= most ? 'met' : 'missed'} (${value >= 20 ? whole(value) : value.toFixed(2)})`;
   });
 }

@@ -3,9 +3,10 @@ import { main } from '../scripts/processes/main.js';
 import { measure } from './measure.js';
 import { describeMachine, table, verdicts } from './print.js';
 import { crud } from './scenarios/crud/index.js';
+import { mocks, replay } from './scenarios/replay/index.js';
 
-const SCENARIOS = [crud];
-const USAGE = `Usage: npm run bench -- [STEPS…] [--repeats N] [--scenario ${SCENARIOS.map(({ name }) => name).join('|')}]`;
+const SCENARIOS = [crud, replay, mocks];
+const USAGE = `Usage: npm run bench -- [SIZE…] [--repeats N] [--scenario ${SCENARIOS.map(({ name }) => name).join('|')}]`;
 
 function readArguments() {
   const { values, positionals } = parseArgs({
@@ -26,6 +27,6 @@ await main(async () => {
     const rows = [];
     for (const size of sizes.length > 0 ? sizes : scenario.sizes)
       rows.push(...(await measure(scenario, size, repeats)));
-    console.log([table(rows), '', ...verdicts(scenario.marks, rows)].join('\n'));
+    console.log([table(scenario.unit, rows), '', ...verdicts(scenario.marks, rows)].join('\n'));
   }
 });

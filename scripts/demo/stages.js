@@ -1,5 +1,6 @@
 import { node } from '../processes/run.js';
 import { BIN } from '../root.js';
+import { plantRegression, RIGHT, WRONG } from './regression.js';
 import { SHOP_DIR, startShopApp, startShopServices } from './shop.js';
 
 /** The demo, in order. Stages share one object: `settings`, and what earlier stages left running. */
@@ -20,12 +21,30 @@ export const STAGES = [
     },
   },
   {
-    title: 'Stop Postgres and the payments service',
-    run: (demo) => demo.services.stop(),
+    title: 'Record what the shop says to them',
+    run: ({ settings }) => reprise(['record', 'sandbox', ...start(settings)], settings),
+  },
+  {
+    title: 'Stop Postgres and the payments service, and replay without them',
+    async run({ services, settings }) {
+      await services.stop();
+      await reprise(['test', 'sandbox', ...start(settings)], settings);
+    },
+  },
+  {
+    title: `Plant a bug in a copy of the shop ("${RIGHT}" becomes "${WRONG}"), and replay`,
+    async run({ settings }) {
+      await reprise(['test', 'sandbox', '--suite', 'orders', ...start(settings), '--app-dir', plantRegression()], settings, 1);
+      console.log('\nThe bug was caught, with no database running. The demo is over.');
+    },
   },
 ];
 
-function reprise(args, { env }) {
-  console.log(`$ reprise ${args.join(' ')}\n`);
-  return node([BIN, ...args], { cwd: SHOP_DIR, env: { ...process.env, ...env } });
+function start({ url }) {
+  return ['-c', 'node app/server.js', '--app-url', url];
+}
+
+function reprise(args, { env }, expectedCode = 0) {
+  console.log(`$ reprise ${args.map((word) => (word.includes(' ') ? `"${word}"` : word)).join(' ')}\n`);
+  return node([BIN, ...args], { cwd: SHOP_DIR, env: { ...process.env, ...env }, expectedCode });
 }

@@ -1,10 +1,10 @@
 import { ROOT } from '../root.js';
 import { launch } from './children.js';
 
-/** Runs a command to its end on this terminal, and throws unless it succeeds. */
-export async function run(command, args, options) {
+/** Runs a command to its end on this terminal, and throws unless it exits with `expectedCode`. */
+export async function run(command, args, { expectedCode = 0, ...options } = {}) {
   const code = await launch(command, args, { cwd: ROOT, stdio: 'inherit', ...options }).exited;
-  if (code === 0) return;
+  if (code === expectedCode) return;
   throw new Error(`${[command, ...args].join(' ')} ${code === null ? 'was interrupted' : `exited with ${code}`}`);
 }
 

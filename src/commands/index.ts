@@ -1,4 +1,3 @@
-import { SANDBOX_COMMANDS } from './sandbox.ts';
 import type { CommandList } from './cli/parse.ts';
 import { closeBranch } from './close-branch.ts';
 import { createApp } from './create-app.ts';
@@ -13,6 +12,7 @@ import { listRuns } from './list-runs.ts';
 import { listTestSuites } from './list-test-suites.ts';
 import { mergeBranch } from './merge-branch.ts';
 import { report } from './report.ts';
+import { SANDBOX_COMMANDS } from './sandbox.ts';
 import { testGenInit } from './test-gen-init.ts';
 import { testGenRun } from './test-gen-run.ts';
 import { testSuite } from './test-suite.ts';
@@ -40,5 +40,11 @@ export const COMMANDS: CommandList = {
     ],
     'Reports:': [report, listRuns],
   },
-  groups: { record: 'record sandbox: record the calls that the app makes', test: 'test sandbox: replay them, with its dependencies stopped', sandbox: 'sandbox local record, sandbox local replay: the same, for files only', local: 'record or replay suite files', 'test-gen': 'start a project (init), or run its files (run)' },
+  groups: {
+    record: 'record sandbox: record the calls that the app makes',
+    test: 'test sandbox: replay them, with its dependencies stopped',
+    sandbox: 'sandbox local record, sandbox local replay: the same, for files only',
+    local: 'record or replay suite files',
+    'test-gen': 'start a project (init), or run its files (run)',
+  },
 };

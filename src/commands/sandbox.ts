@@ -5,13 +5,24 @@ import { RUN_FLAGS, SANDBOX_FLAGS, TARGET_FLAGS } from './cli/flags.ts';
 
 const START = '-c "npm start" --app-url http://localhost:8080';
 
-function definition(job: 'record' | 'replay', source: 'files' | 'either', name: string, summary: string): CommandDefinition {
+function definition(
+  job: 'record' | 'replay',
+  source: 'files' | 'either',
+  name: string,
+  summary: string,
+): CommandDefinition {
   return {
     name,
     args: '[paths...]',
     summary,
     example: `${name} ${START}`,
-    flags: [...SANDBOX_FLAGS, ...RUN_FLAGS, ...TARGET_FLAGS, ...(source === 'either' ? (['suiteId'] as const) : []), 'sync'],
+    flags: [
+      ...SANDBOX_FLAGS,
+      ...RUN_FLAGS,
+      ...TARGET_FLAGS,
+      ...(source === 'either' ? (['suiteId'] as const) : []),
+      'sync',
+    ],
     async run({ args, options, session }) {
       const flow =
         job === 'record'
@@ -24,7 +35,12 @@ function definition(job: 'record' | 'replay', source: 'files' | 'either', name: 
 }
 
 export const SANDBOX_COMMANDS = [
-  definition('record', 'either', 'record sandbox', 'start the app, run the suites, and record its calls to other services'),
+  definition(
+    'record',
+    'either',
+    'record sandbox',
+    'start the app, run the suites, and record its calls to other services',
+  ),
   definition('replay', 'either', 'test sandbox', 'run the recorded suites, answering in the place of those services'),
   definition('record', 'files', 'sandbox local record', 'record suite files'),
   definition('replay', 'files', 'sandbox local replay', 'replay suite files'),

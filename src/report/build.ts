@@ -11,7 +11,20 @@ const PASSED = { steps: 200, bodyLimit: 4 * 1024, afterwards: 0 };
 const FAILED = { steps: 200, bodyLimit: 64 * 1024, afterwards: 1024 };
 
 /** Our own words and ids; masking a secret that happens to be "passed" must not break them. */
-const NEVER_MASKED = new Set(['suite_id', 'step_id', 'verdict', 'status', 'method', 'type', 'blame', 'file', 'kind', 'outcome', 'risk', 'test_set_id']);
+const NEVER_MASKED = new Set([
+  'suite_id',
+  'step_id',
+  'verdict',
+  'status',
+  'method',
+  'type',
+  'blame',
+  'file',
+  'kind',
+  'outcome',
+  'risk',
+  'test_set_id',
+]);
 
 export interface RunHeading {
   kind: RunKind;

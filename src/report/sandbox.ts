@@ -29,7 +29,9 @@ export function addSandbox(
   if (kind === 'rerecord') Object.assign(suite, { linked, test_set_id: testSetId ?? null });
   for (const [index, report] of suite.steps.entries()) {
     const all = steps[index]?.calls ?? [];
-    const calls = all.filter(({ outcome }, position) => position < MAX_CALLS || outcome === 'missed').slice(0, 2 * MAX_CALLS);
+    const calls = all
+      .filter(({ outcome }, position) => position < MAX_CALLS || outcome === 'missed')
+      .slice(0, 2 * MAX_CALLS);
     report.total_calls = all.filter(({ outcome }) => outcome !== 'not made').length;
     report.calls = calls.map((call) => ({ ...call, call: text(call.call, 500) }));
   }
@@ -50,7 +52,9 @@ export function addSandbox(
   }
 }
 
-export function mismatchTotals(failed: readonly FailedStep[]): Pick<RunReport, 'mock_mismatch_failed_steps' | 'mock_mismatch_dominant'> {
+export function mismatchTotals(
+  failed: readonly FailedStep[],
+): Pick<RunReport, 'mock_mismatch_failed_steps' | 'mock_mismatch_dominant'> {
   const { length } = failed.filter((step) => step.mock_mismatch_failure);
   return { mock_mismatch_failed_steps: length, mock_mismatch_dominant: length * 2 > failed.length };
 }

@@ -22,8 +22,14 @@ export function mismatchFailures(step: Step, mismatches: readonly MockMismatch[]
   return mismatches.slice(0, MAX_FAILURES).map(({ kind, protocol, service, call, nearest }): Failure => {
     const failure = { type: 'mock', blame: 'app', key: service, at: step.at } as const;
     if (kind === 'connection') return { ...failure, message: `the connection to ${service} failed: ${call}` };
-    if (kind === 'unmade') return { ...failure, message: `a recorded ${protocol} write was not made`, expected: call, actual: '(not made)' };
-    return { ...failure, message: `a ${protocol} call to ${service} has no mock`, expected: nearest || '(no such call)', actual: call };
+    if (kind === 'unmade')
+      return { ...failure, message: `a recorded ${protocol} write was not made`, expected: call, actual: '(not made)' };
+    return {
+      ...failure,
+      message: `a ${protocol} call to ${service} has no mock`,
+      expected: nearest || '(no such call)',
+      actual: call,
+    };
   });
 }
 
@@ -32,16 +38,28 @@ export function changeFailures(step: Step, changes: readonly Change[]): Failure[
   const shown = changes[0]?.category === 'STATUS_CODE_CHANGED' ? changes.slice(0, 1) : changes.slice(0, MAX_FAILURES);
   return shown.map(({ subject, path, recorded, actual }, index): Failure => {
     const how = actual === undefined ? 'is gone since' : recorded === undefined ? 'is new since' : 'differs from';
-    const more = index === MAX_FAILURES - 1 && changes.length > MAX_FAILURES ? `, and ${count(changes.length - MAX_FAILURES, 'more field')}` : '';
+    const more =
+      index === MAX_FAILURES - 1 && changes.length > MAX_FAILURES
+        ? `, and ${count(changes.length - MAX_FAILURES, 'more field')}`
+        : '';
     const message = `${subject} ${how} the recording${more}`;
-    return { type: 'recorded_response', blame: 'app', key: path, message, expected: showValue(recorded), actual: showValue(actual), at: step.at };
+    return {
+      type: 'recorded_response',
+      blame: 'app',
+      key: path,
+      message,
+      expected: showValue(recorded),
+      actual: showValue(actual),
+      at: step.at,
+    };
   });
 }
 
 export function rated(result: StepResult, { calls, mismatches, changes }: StepFindings, hints: string[]): SandboxStep {
   if (result.status !== 'failed') return { calls };
   // A failure that no change explains, such as a time-out, is not a small one.
-  const risk = mismatches.length > 0 ? 'HIGH' : (RISKS.find((level) => changes.some((change) => change.risk === level)) ?? 'HIGH');
+  const risk =
+    mismatches.length > 0 ? 'HIGH' : (RISKS.find((level) => changes.some((change) => change.risk === level)) ?? 'HIGH');
   const categories = [...new Set(changes.map(({ category }) => category))];
   return { calls, mismatches, risk, categories, advice: [advice(result), ...hints].join(' ') };
 }
@@ -55,6 +73,8 @@ function advice({ step, failures }: StepResult): string {
     });
   const extracts = failures.flatMap(({ type, key }) => (type === 'extract' ? `the extract of ${key}` : []));
   const pins = [...pinned, ...extracts].join(' and ');
-  const ifMeant = pins ? `the old answer is pinned by ${pins}: update the suite first, then record, then replay.` : 'record again, then replay.';
+  const ifMeant = pins
+    ? `the old answer is pinned by ${pins}: update the suite first, then record, then replay.`
+    : 'record again, then replay.';
   return `If the change is an accident, fix the code. If it is meant, ${ifMeant}`;
 }

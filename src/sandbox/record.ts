@@ -9,7 +9,13 @@ import { type Suite, suiteId } from '../suite/model.ts';
 import { isSession } from './matching/library.ts';
 import { protocolNamed } from './protocols/index.ts';
 import { recording } from './proxy/record.ts';
-import { type FreshValue, type Mock, RECORDING_FORMAT_VERSION, type RecordedStep, type Recording } from './recording/model.ts';
+import {
+  type FreshValue,
+  type Mock,
+  RECORDING_FORMAT_VERSION,
+  type RecordedStep,
+  type Recording,
+} from './recording/model.ts';
 import { Recorder, type Span } from './recording/recorder.ts';
 import { snapshot } from './responses.ts';
 import type { Sandbox } from './sandbox.ts';
@@ -38,11 +44,14 @@ export class RecordingApp {
 
   async start(): Promise<void> {
     const { recorder, sandbox } = this;
-    const problem = (service: string, message: string) => recorder.problem(`the connection to ${service} could not be recorded: ${message}`);
-    await sandbox.stage.start('record', (settings) => recording(recorder, settings), problem).catch((error) => {
-      error.message = [error.message, ...new Set(recorder.start.problems)].join('\n');
-      throw error;
-    });
+    const problem = (service: string, message: string) =>
+      recorder.problem(`the connection to ${service} could not be recorded: ${message}`);
+    await sandbox.stage
+      .start('record', (settings) => recording(recorder, settings), problem)
+      .catch((error) => {
+        error.message = [error.message, ...new Set(recorder.start.problems)].join('\n');
+        throw error;
+      });
     await recorder.settle(QUIET_MS.step * 3, sandbox.context.signal);
     this.remember(recorder.start.calls.filter(isSession));
   }
@@ -72,8 +81,17 @@ export class RecordingApp {
 
     const calls = result.steps.map(({ index }) => spans[index]?.span.calls ?? []);
     const steps = calls.map((own, index) => ({
-      calls: own.filter((mock) => !isSession(mock)).map(({ protocol, service, request }) => ({ protocol, service, call: protocolNamed(protocol).describe(request), outcome: 'recorded' as const })),
-      ...(result.steps[index]?.status === 'failed' && { advice: stage.lastWords ?? 'The suite must pass against the real dependencies before it can be recorded.' }),
+      calls: own
+        .filter((mock) => !isSession(mock))
+        .map(({ protocol, service, request }) => ({
+          protocol,
+          service,
+          call: protocolNamed(protocol).describe(request),
+          outcome: 'recorded' as const,
+        })),
+      ...(result.steps[index]?.status === 'failed' && {
+        advice: stage.lastWords ?? 'The suite must pass against the real dependencies before it can be recorded.',
+      }),
     }));
     this.remember(calls.flat().filter(isSession));
     const shared = [...this.earlier.values()];
@@ -82,12 +100,24 @@ export class RecordingApp {
 
     const recorded = result.steps.flatMap(({ step, index, response }): RecordedStep[] => {
       const own = { name: step.name, at: spans[index]?.at ?? '', fresh: fresh.get(index) ?? [] };
-      return response ? [{ ...own, calls: calls[index]?.filter((mock) => !isSession(mock)) ?? [], response: snapshot(response, this.sandbox.appHost) }] : [];
+      return response
+        ? [
+            {
+              ...own,
+              calls: calls[index]?.filter((mock) => !isSession(mock)) ?? [],
+              response: snapshot(response, this.sandbox.appHost),
+            },
+          ]
+        : [];
     });
     const head = { format_version: RECORDING_FORMAT_VERSION, suite: suite.name, suite_id: suiteId(suite) };
     const identity = { structure_hash: structureHash(suiteDocument(suite)), recorded_at: this.startedAt };
     const start = recorder.start.calls.filter((mock) => !isSession(mock));
-    return { result, steps, draft: { ...head, ...identity, fresh: fresh.get(-1) ?? [], start, steps: recorded, shared } };
+    return {
+      result,
+      steps,
+      draft: { ...head, ...identity, fresh: fresh.get(-1) ?? [], start, steps: recorded, shared },
+    };
   }
 
   private remember(mocks: Mock[]): void {

@@ -27,12 +27,26 @@ export interface Replayed {
 
 export async function startReplay({ stage, context }: Sandbox, player: Player): Promise<void> {
   const problem = player.problem.bind(player);
-  await stage.start(player instanceof Learner ? 'verify' : 'replay', (settings) => replaying(player, settings), problem).catch((error) => {
-    const lines = player.takeFindings().mismatches.slice(0, 5).map(({ kind, service, call, difference }) =>
-      [kind === 'miss' ? `While it started, this call to ${service} had no mock: ${call}` : `The connection to ${service} failed: ${call}`, difference].filter(Boolean).join('\n'),
-    );
-    throw error instanceof CannotRun ? new CannotRun(context.secrets.mask([error.message, ...lines].join('\n'))) : error;
-  });
+  await stage
+    .start(player instanceof Learner ? 'verify' : 'replay', (settings) => replaying(player, settings), problem)
+    .catch((error) => {
+      const lines = player
+        .takeFindings()
+        .mismatches.slice(0, 5)
+        .map(({ kind, service, call, difference }) =>
+          [
+            kind === 'miss'
+              ? `While it started, this call to ${service} had no mock: ${call}`
+              : `The connection to ${service} failed: ${call}`,
+            difference,
+          ]
+            .filter(Boolean)
+            .join('\n'),
+        );
+      throw error instanceof CannotRun
+        ? new CannotRun(context.secrets.mask([error.message, ...lines].join('\n')))
+        : error;
+    });
 }
 
 /** One run of one suite on an app whose calls `player` answers. */
@@ -65,7 +79,11 @@ export class SuiteReplay {
       },
       after: (_moment, result) => this.judge(result),
     };
-    const ran = await runSuite(suite, { ...context, freshValues: this.recordedValues(), hooks: [hook, ...context.hooks] });
+    const ran = await runSuite(suite, {
+      ...context,
+      freshValues: this.recordedValues(),
+      hooks: [hook, ...context.hooks],
+    });
 
     const sent = ran.steps.filter(({ response }) => response !== undefined);
     const homes = [...(isFirst ? [START] : []), ...sent.map(({ index }) => index)];
@@ -76,15 +94,25 @@ export class SuiteReplay {
       const { index } = result;
       const own = [...(index === 0 && isFirst ? [START] : []), ...(result.response ? [index] : [])];
       const unmade = own.flatMap((home) => this.unmadeWrites(home));
-      const late = [...this.note(result, unmade, index === player.step), ...mismatchFailures(result.step, index === 0 ? atStart : [])];
+      const late = [
+        ...this.note(result, unmade, index === player.step),
+        ...mismatchFailures(result.step, index === 0 ? atStart : []),
+      ];
       if (index === 0) this.findings[0]?.mismatches.push(...atStart);
-      if (result.response) this.findings[index]?.calls.push(...player.unmade(index).map((entry) => ({ ...player.describe(entry), outcome: 'not made' as const })));
-      return late.length === 0 ? result : { ...result, status: 'failed' as const, failures: [...result.failures, ...late] };
+      if (result.response)
+        this.findings[index]?.calls.push(
+          ...player.unmade(index).map((entry) => ({ ...player.describe(entry), outcome: 'not made' as const })),
+        );
+      return late.length === 0
+        ? result
+        : { ...result, status: 'failed' as const, failures: [...result.failures, ...late] };
     });
     const hints = [stage.lastWords ?? []].flat();
     return {
       result: { ...ran, steps, verdict: verdictOf(steps) },
-      steps: steps.map((result) => rated(result, this.findings[result.index] ?? { calls: [], mismatches: [], changes: [] }, hints)),
+      steps: steps.map((result) =>
+        rated(result, this.findings[result.index] ?? { calls: [], mismatches: [], changes: [] }, hints),
+      ),
     };
   }
 
@@ -109,11 +137,14 @@ export class SuiteReplay {
     const failures = this.note(result, due(), true);
 
     const actual = snapshot(response, this.sandbox.appHost);
-    if (this.learner && failures.length === 0) Object.assign(recorded, this.learner.learn(comparable(recorded), comparable(actual)));
+    if (this.learner && failures.length === 0)
+      Object.assign(recorded, this.learner.learn(comparable(recorded), comparable(actual)));
     const changes = changesIn(recorded, actual, step.noise, this.player.renewals);
     this.findings[index]?.changes.push(...changes);
     // An assertion on the status has said that already.
-    const isSaid = changes[0]?.category === 'STATUS_CODE_CHANGED' && result.failures.some(({ type }) => type.startsWith('status_code'));
+    const isSaid =
+      changes[0]?.category === 'STATUS_CODE_CHANGED' &&
+      result.failures.some(({ type }) => type.startsWith('status_code'));
     return [...failures, ...changeFailures(step, isSaid ? [] : changes)];
   }
 
@@ -135,7 +166,8 @@ export class SuiteReplay {
     for (const entry of this.learner ? [] : unmade) {
       this.reported.add(entry);
       const call = this.player.describe(entry);
-      if (!mismatches.some(({ nearest }) => nearest === call.call)) mismatches.push({ kind: 'unmade', ...call, nearest: '', difference: '' });
+      if (!mismatches.some(({ nearest }) => nearest === call.call))
+        mismatches.push({ kind: 'unmade', ...call, nearest: '', difference: '' });
     }
     const own = this.findings[index];
     if (own) Object.assign(own, { calls: own.calls.concat(calls), mismatches: own.mismatches.concat(mismatches) });

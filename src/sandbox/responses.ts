@@ -17,7 +17,9 @@ const UNCOMPARED =
 /** `appHost` is left out, so that the app may listen on another port in replay. */
 export function snapshot(response: HttpResponse, appHost: string): RecordedResponse {
   const portable = (text: string) => text.replaceAll(`//${appHost}`, '//{{app}}');
-  const names = [...new Set(response.headers.map(([name]) => name.toLowerCase()))].filter((name) => !UNCOMPARED.test(name));
+  const names = [...new Set(response.headers.map(([name]) => name.toLowerCase()))].filter(
+    (name) => !UNCOMPARED.test(name),
+  );
   return {
     status: response.status,
     headers: Object.fromEntries(names.map((name) => [name, portable(headerValues(response.headers, name).join('\n'))])),
@@ -43,17 +45,30 @@ export interface Change {
 }
 
 /** Also takes note of the values that the app has made anew. */
-export function changesIn(recorded: RecordedResponse, actual: RecordedResponse, stepNoise: readonly string[], renewals: Renewals): Change[] {
+export function changesIn(
+  recorded: RecordedResponse,
+  actual: RecordedResponse,
+  stepNoise: readonly string[],
+  renewals: Renewals,
+): Change[] {
   const changes: Change[] = [];
   if (recorded.status !== actual.status) {
     const values = { recorded: recorded.status, actual: actual.status };
     changes.push({ subject: 'the status', path: '', ...values, risk: 'HIGH', category: 'STATUS_CODE_CHANGED' });
   }
-  const [oldType, newType] = [recorded, actual].map(({ headers }) => headers['content-type']?.replace(/;\s*boundary=.*/i, ''));
+  const [oldType, newType] = [recorded, actual].map(({ headers }) =>
+    headers['content-type']?.replace(/;\s*boundary=.*/i, ''),
+  );
   if (oldType !== newType) {
     const [one, other] = [oldType, newType].map((type) => type?.split(';')[0]?.trim().toLowerCase());
     const values = { recorded: oldType, actual: newType };
-    changes.push({ subject: 'the content type', path: '', ...values, risk: one === other ? 'MEDIUM' : 'HIGH', category: 'HEADER_CHANGED' });
+    changes.push({
+      subject: 'the content type',
+      path: '',
+      ...values,
+      risk: one === other ? 'MEDIUM' : 'HIGH',
+      category: 'HEADER_CHANGED',
+    });
   }
 
   const { differences, renewed } = compare(comparable(recorded), comparable(actual), recorded.noise ?? {}, renewals);
@@ -61,11 +76,25 @@ export function changesIn(recorded: RecordedResponse, actual: RecordedResponse, 
   const noise = new Noise(stepNoise);
   for (const field of differences) {
     const [part, ...trail] = field.trail;
-    const values = { recorded: field.recorded === undefined ? undefined : renewals.apply(field.recorded), actual: field.actual };
+    const values = {
+      recorded: field.recorded === undefined ? undefined : renewals.apply(field.recorded),
+      actual: field.actual,
+    };
     if (part === 'body' && !noise.covers(trail)) {
-      changes.push({ subject: trail.length === 0 ? 'the body' : pathOf(trail), path: pathOf(trail), ...values, ...rate(field) });
+      changes.push({
+        subject: trail.length === 0 ? 'the body' : pathOf(trail),
+        path: pathOf(trail),
+        ...values,
+        ...rate(field),
+      });
     } else if (part === 'headers' && !noise.coversHeader(String(trail[0]))) {
-      changes.push({ subject: `the header ${trail[0]}`, path: `header:${trail[0]}`, ...values, risk: 'MEDIUM', category: 'HEADER_CHANGED' });
+      changes.push({
+        subject: `the header ${trail[0]}`,
+        path: `header:${trail[0]}`,
+        ...values,
+        risk: 'MEDIUM',
+        category: 'HEADER_CHANGED',
+      });
     }
   }
   return changes;

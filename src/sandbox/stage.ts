@@ -52,7 +52,11 @@ export class Stage {
   }
 
   /** Throws `CannotRun` when the app does not get ready. */
-  async start(purpose: AppEvent['data']['purpose'], serving: (settings: ProxySettings) => Serve, problem: ProxySettings['problem']) {
+  async start(
+    purpose: AppEvent['data']['purpose'],
+    serving: (settings: ProxySettings) => Serve,
+    problem: ProxySettings['problem'],
+  ) {
     await this.stop();
     const { capture, command, directory, appUrl, dependencies, passThrough, maxBytes, tls, warn, emit } = this.settings;
     const { scratch } = this;
@@ -65,7 +69,11 @@ export class Stage {
     const data = { purpose, capture: capture.name };
     emit({ phase: 'app_start', data });
     try {
-      const app = await startApp(capture, { command, directory, env, appUrl, scratch, dependencies, onConnection }, this.settings);
+      const app = await startApp(
+        capture,
+        { command, directory, env, appUrl, scratch, dependencies, onConnection },
+        this.settings,
+      );
       const running: Stage['running'] = { app, proxy };
       this.running = running;
       app.exited.then((exit) => Object.assign(running, { exit }));

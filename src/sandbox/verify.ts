@@ -18,7 +18,11 @@ const ADVICE =
   'The app may depend on something that is not captured (a file, a Unix socket), or decide by chance or by the clock.';
 
 /** The second gate: the suite alone, in a fresh app, from the mocks as they will be stored. It also learns the noise. */
-export async function verify(take: Take, draft: Recording, sandbox: Sandbox): Promise<Replayed & { recording?: Recording }> {
+export async function verify(
+  take: Take,
+  draft: Recording,
+  sandbox: Sandbox,
+): Promise<Replayed & { recording?: Recording }> {
   const { suite } = take.result;
   const { credentials, context, stage } = sandbox;
   const text = recordingText(credentials.hide(draft));
@@ -42,7 +46,9 @@ export async function verify(take: Take, draft: Recording, sandbox: Sandbox): Pr
 /** Whether a text holds a time close to the recording that the suite did not itself send. */
 function timeTest(suite: Suite, { recorded_at, fresh, steps }: Recording): (text: string) => boolean {
   const { variables, steps: written } = suiteDocument(suite);
-  const given = new Set(timesIn(stringifyJson([variables, written.map(stepStructure), fresh, steps.map((step) => step.fresh)])));
+  const given = new Set(
+    timesIn(stringifyJson([variables, written.map(stepStructure), fresh, steps.map((step) => step.fresh)])),
+  );
   const moment = Date.parse(recorded_at);
   return (text) => text.length >= 8 && timesIn(text).some((time) => !given.has(time) && isCloseTo(moment, time));
 }
@@ -53,5 +59,12 @@ export function failedAtStart({ result, steps }: Replayed, message: string): Rep
     status: 'failed',
     failures: [{ type: 'mock', blame: 'app', message, at: first.step.at }],
   });
-  return { steps, result: { ...result, verdict: 'failed', steps: result.steps.map((step, index) => (index === 0 ? fail(step) : step)) } };
+  return {
+    steps,
+    result: {
+      ...result,
+      verdict: 'failed',
+      steps: result.steps.map((step, index) => (index === 0 ? fail(step) : step)),
+    },
+  };
 }

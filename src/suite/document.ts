@@ -1,7 +1,7 @@
-import { contentHash } from '../system/hash.ts';
 import { canonicalJson } from '../json/compare.ts';
 import { stringifyJson } from '../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../json/value.ts';
+import { contentHash } from '../system/hash.ts';
 import { type Assertion, type Part, type Sample, type Step, SUITE_FORMAT_VERSION, type Suite } from './model.ts';
 import type { Source } from './source.ts';
 

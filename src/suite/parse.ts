@@ -143,11 +143,10 @@ function bareKeyTest({ syntax, text }: Source): (key: string) => boolean {
   };
 }
 
-/** A file that Reprise wrote: one document, of any size. One that may have been given aliases is held to the limits. */
-export function parseRecordingSource(source: Source): Json {
-  if (/[ [{,]&[\w-]+\s/.test(source.text) && /[ [{,]\*[\w-]/.test(source.text)) return parseSource(source)[0] ?? null;
+/** A file that Reprise wrote: one document, to which a suite's limits do not apply. */
+export function parseOwnYaml(source: Source): Json {
+  const options = { schema: SCHEMA, maxDepth: 2 * MAX_NESTING };
   try {
-    const options: LoadOptions & { maxDepth: number } = { schema: SCHEMA, maxDepth: 2 * MAX_NESTING };
     return (loadAll(source.text, undefined, options)[0] ?? null) as Json;
   } catch (error) {
     throw error instanceof YAMLException ? syntaxError(source, error) : error;

@@ -22,21 +22,32 @@ function block(value: Json, indent: string): string {
   if (Array.isArray(value)) return value.map((item) => `\n${indent}- ${block(item, inner).trimStart()}`).join('');
   // A key that long must be marked as one.
   const key = (name: string) => (name.length > 150 ? `? ${scalar(name, false)}\n${indent}` : scalar(name, false));
-  return Object.entries(value).map(([name, item]) => `\n${indent}${key(name)}:${block(item, inner)}`).join('');
+  return Object.entries(value)
+    .map(([name, item]) => `\n${indent}${key(name)}:${block(item, inner)}`)
+    .join('');
 }
 
 function flow(value: Exclude<Json, string | number | boolean | null>): string | undefined {
   const items: Json[] = Object.values(value);
-  if (items.length > ONE_LINE / 3 || !items.every((item) => isScalar(item) && !/\n|^.{100}/.test(String(item)))) return undefined;
+  if (items.length > ONE_LINE / 3 || !items.every((item) => isScalar(item) && !/\n|^.{100}/.test(String(item))))
+    return undefined;
   const line = Array.isArray(value)
     ? `[${items.map((item) => scalar(item, true)).join(', ')}]`
-    : `{${Object.entries(value).map(([key, item]) => `${scalar(key, true)}: ${scalar(item, true)}`).join(', ')}}`;
+    : `{${Object.entries(value)
+        .map(([key, item]) => `${scalar(key, true)}: ${scalar(item, true)}`)
+        .join(', ')}}`;
   return line.length <= ONE_LINE ? line : undefined;
 }
 
 /** Text of several lines, as they are, where YAML can keep them exactly. */
 function lines(value: Json, indent: string): string | undefined {
-  if (typeof value !== 'string' || !/^\S.*\n/.test(value) || /\s\n$|[ \t](?:\n|$)/.test(value) || UNPRINTABLE.test(value)) return undefined;
+  if (
+    typeof value !== 'string' ||
+    !/^\S.*\n/.test(value) ||
+    /\s\n$|[ \t](?:\n|$)/.test(value) ||
+    UNPRINTABLE.test(value)
+  )
+    return undefined;
   const body = value.replace(/\n$/, '').replace(/^(?=.)/gm, indent);
   return `|${value.endsWith('\n') ? '' : '-'}\n${body}`;
 }
@@ -44,7 +55,8 @@ function lines(value: Json, indent: string): string | undefined {
 function scalar(value: Json, inFlow: boolean): string {
   if (typeof value !== 'string') return String(value);
   const isOneLine = !/[\t\n]/.test(value) && !UNPRINTABLE.test(value);
-  const isPlain = PLAIN_START.test(value) && !KEYWORD.test(value) && !/: | #|[: ]$/.test(value) && !/^\d+e-\d+$/.test(value);
+  const isPlain =
+    PLAIN_START.test(value) && !KEYWORD.test(value) && !/: | #|[: ]$/.test(value) && !/^\d+e-\d+$/.test(value);
   if (isOneLine && isPlain && !(inFlow && /[,:[\]{}?]/.test(value))) return value;
   if (isOneLine && value.includes('"') && !value.includes("'")) return `'${value}'`;
   const escaped = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;

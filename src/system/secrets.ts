@@ -87,7 +87,9 @@ export class Secrets {
 
   private replaceUpTo(text: string, limit: number, by: (secret: string) => string) {
     const merged: Range[] = [];
-    for (const [start, end] of this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS).sort((a, b) => a[0] - b[0])) {
+    for (const [start, end] of this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS).sort(
+      (a, b) => a[0] - b[0],
+    )) {
       const last = merged.at(-1);
       if (last && start < last[1]) last[1] = Math.max(last[1], end);
       else if (start < limit) merged.push([start, end]);

@@ -25,12 +25,13 @@ function startDemo() {
   return { child, finished: collect(child), anyLeft: () => signalGroup(0) };
 }
 
-test('the demo runs the suites of the shop and leaves nothing running', async () => {
+test('the demo runs, records and replays the shop, catches the planted bug, and leaves nothing running', async () => {
   const { finished, anyLeft } = startDemo();
   const { code, stdout, stderr } = await finished;
 
   expect(code, stdout + stderr).toBe(0);
   for (const suite of ['orders', 'products', 'users']) expect(stdout).toMatch(new RegExp(`${suite}.*passed`));
+  expect(stdout).toMatch(/body.amount_cents: recorded 4800, now 48\b/);
   expect(anyLeft()).toBe(false);
 });
 

@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -38,6 +38,11 @@ export function project(files = {}) {
     dir,
     write,
     start,
+    /** The text of all files under a folder. */
+    everything: (path) =>
+      readdirSync(join(dir, path), { recursive: true, withFileTypes: true })
+        .map((entry) => (entry.isFile() ? readFileSync(join(entry.parentPath, entry.name), 'utf8') : ''))
+        .join('\n'),
     remove: (path) => rmSync(join(dir, path), { recursive: true }),
     read: (path) => readFileSync(join(dir, path), 'utf8'),
     /** Runs the built binary; resolves to `{ code, signal, stdout, stderr, json }`. */

@@ -5,12 +5,15 @@ import { startService } from '../../../scripts/processes/service.js';
 import { reprise, undici } from './contenders.js';
 import { STEPS_PER_SUITE, suiteRequests } from './suite.js';
 
+const overScript = (size) => (ms) => ms(size, 'Reprise') / ms(size, 'undici script');
+
 export const crud = {
   name: 'crud',
+  unit: 'Steps',
   sizes: [5, 1000],
   marks: [
-    { size: 5, contender: 'Reprise', ratio: 1.2 },
-    { size: 1000, contender: 'Reprise', ratio: 2 },
+    { text: '5 steps within 1.2 times the script', figure: overScript(5), most: 1.2 },
+    { text: '1,000 steps within 2 times the script', figure: overScript(1000), most: 2 },
   ],
 
   async setUp(size, dir) {

@@ -105,14 +105,26 @@ export const FLAGS = {
   command: { spelling: '-c, --command <command>', help: 'starts the app, through a shell', read: read.text },
   appDir: { spelling: '--app-dir <dir>', help: 'where to start it (default: here)', read: read.text },
   readyPath: { spelling: '--ready-path <path>', help: 'the app is ready when a GET of this succeeds', read: read.text },
-  readyTimeout: { spelling: '--ready-timeout <seconds>', help: 'how long it may take (default: 60)', read: read.seconds },
+  readyTimeout: {
+    spelling: '--ready-timeout <seconds>',
+    help: 'how long it may take (default: 60)',
+    read: read.seconds,
+  },
   capture: {
     spelling: '--capture <how>',
     help: 'auto, namespace or portable',
     read: read.oneOf(['auto', 'namespace', 'portable']),
   },
-  dep: { spelling: '--dep <variable>', help: "it holds a service's address (portable; repeatable)", read: read.commaList },
-  passThrough: { spelling: '--pass-through <host:port>', help: 'leave this service live (repeatable)', read: many(read.hostAndPort) },
+  dep: {
+    spelling: '--dep <variable>',
+    help: "it holds a service's address (portable; repeatable)",
+    read: read.commaList,
+  },
+  passThrough: {
+    spelling: '--pass-through <host:port>',
+    help: 'leave this service live (repeatable)',
+    read: many(read.hostAndPort),
+  },
   restart: { spelling: '--restart', help: 'a fresh app for each suite' },
   skipMockUpload: { spelling: '--skip-mock-upload', help: "keep a stored suite's recording on this machine" },
   skipMockDownload: { spelling: '--skip-mock-download', help: 'replay the recording that is on this machine' },
@@ -181,7 +193,19 @@ export const RUN_FLAGS: FlagName[] = [
   'output',
   'verbose',
 ];
-export const SANDBOX_FLAGS: FlagName[] = ['command', 'appDir', 'readyPath', 'readyTimeout', 'capture', 'dep', 'passThrough', 'restart', 'skipMockUpload', 'skipMockDownload', 'skipReportUpload'];
+export const SANDBOX_FLAGS: FlagName[] = [
+  'command',
+  'appDir',
+  'readyPath',
+  'readyTimeout',
+  'capture',
+  'dep',
+  'passThrough',
+  'restart',
+  'skipMockUpload',
+  'skipMockDownload',
+  'skipReportUpload',
+];
 /** Those that may stand in the config file. */
 export const CONFIG_FLAGS: FlagName[] = [...RUN_FLAGS, ...SANDBOX_FLAGS, 'disableAnsi', 'ci', 'cloud'];
 

@@ -38,12 +38,16 @@ export async function withSandbox<T>(
   work: (sandbox: Sandbox & { context: OpenContext }) => Promise<T>,
 ): Promise<T> {
   const { command, baseUrl: appUrl, appDir = '.', readyPath, readyTimeout = DEFAULT_READY_SECONDS, jobs = 1 } = options;
-  if (command === undefined) throw new CannotRun('the sandbox starts the app itself. Pass its command, as in -c "npm start".');
-  if (appUrl === undefined) throw new CannotRun('the address that the app will listen on is missing. Pass --app-url URL.');
-  if (!statSync(appDir, { throwIfNoEntry: false })?.isDirectory()) throw new CannotRun(`--app-dir ${appDir} is no folder.`);
+  if (command === undefined)
+    throw new CannotRun('the sandbox starts the app itself. Pass its command, as in -c "npm start".');
+  if (appUrl === undefined)
+    throw new CannotRun('the address that the app will listen on is missing. Pass --app-url URL.');
+  if (!statSync(appDir, { throwIfNoEntry: false })?.isDirectory())
+    throw new CannotRun(`--app-dir ${appDir} is no folder.`);
   const said = new Set<string>();
   const warn = (message: string) => said.has(message) || (said.add(message) && session.warn(message));
-  if (jobs > 1) warn('--jobs has no effect in the sandbox: a call is known to be a step\'s only while one step runs at a time.');
+  if (jobs > 1)
+    warn("--jobs has no effect in the sandbox: a call is known to be a step's only while one step runs at a time.");
 
   const stage = new Stage({
     ...{ command, appUrl, readyPath, warn },
@@ -60,8 +64,14 @@ export async function withSandbox<T>(
   let context: OpenContext | undefined;
   try {
     context = await openContext(options, session, stage.dial);
-    const written = stringifyJson(suites.map(suiteDocument).map(({ variables, steps }) => [variables, steps.map(({ response: _sample, ...step }) => step)]));
-    const credentials = new Credentials(session.secrets, context.variables, process.env, (value) => written.includes(value));
+    const written = stringifyJson(
+      suites
+        .map(suiteDocument)
+        .map(({ variables, steps }) => [variables, steps.map(({ response: _sample, ...step }) => step)]),
+    );
+    const credentials = new Credentials(session.secrets, context.variables, process.env, (value) =>
+      written.includes(value),
+    );
     return await work({ stage, context, credentials, appHost: appUrl.host });
   } finally {
     context?.close();

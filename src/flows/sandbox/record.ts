@@ -15,7 +15,12 @@ import type { Session } from '../session.ts';
 import { type SandboxOptions, withSandbox } from './open.ts';
 import { recordingsOf } from './store.ts';
 
-export async function recordSuites(source: 'files' | 'either', paths: readonly string[], options: SandboxOptions, session: Session): Promise<FinishedRun> {
+export async function recordSuites(
+  source: 'files' | 'either',
+  paths: readonly string[],
+  options: SandboxOptions,
+  session: Session,
+): Promise<FinishedRun> {
   const origin = await openOrigin(source, paths, options, session, options.skipMockUpload ? 'read' : 'write');
   try {
     const { suites } = origin;
@@ -58,7 +63,12 @@ async function takeAll(suites: readonly Suite[], sandbox: Sandbox, { restart, ba
 }
 
 /** Takes a suite through the second gate, and only then replaces its recording. */
-async function link(take: Take, sandbox: Sandbox, store: RecordingStore, session: Session): Promise<SandboxSuite & { result: SuiteResult }> {
+async function link(
+  take: Take,
+  sandbox: Sandbox,
+  store: RecordingStore,
+  session: Session,
+): Promise<SandboxSuite & { result: SuiteResult }> {
   const { suite } = take.result;
   if (!take.draft) return take;
   sandbox.context.emit({ phase: 'suite_start', suite, attempt: 2 });
@@ -66,7 +76,9 @@ async function link(take: Take, sandbox: Sandbox, store: RecordingStore, session
   if (!recording) return { result, steps };
   if (session.signal.aborted) return failedAtStart(take, 'the run was interrupted before the recording was written');
   if (isEmpty(recording)) {
-    session.warn(`the recording of "${suite.name}" caught no call at all. Unix sockets and UDP are not captured; under portable capture, name the variable that holds a service's address with --dep.`);
+    session.warn(
+      `the recording of "${suite.name}" caught no call at all. Unix sockets and UDP are not captured; under portable capture, name the variable that holds a service's address with --dep.`,
+    );
   }
   const text = recordingText(recording);
   try {

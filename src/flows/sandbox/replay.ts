@@ -17,7 +17,12 @@ import type { Session } from '../session.ts';
 import { type SandboxOptions, withSandbox } from './open.ts';
 import { recordingsOf } from './store.ts';
 
-export async function replaySuites(source: 'files' | 'either', paths: readonly string[], options: SandboxOptions, session: Session): Promise<FinishedRun> {
+export async function replaySuites(
+  source: 'files' | 'either',
+  paths: readonly string[],
+  options: SandboxOptions,
+  session: Session,
+): Promise<FinishedRun> {
   const origin = await openOrigin(source, paths, options, session);
   try {
     const store = recordingsOf(origin, options, (error) => {
@@ -38,12 +43,18 @@ export async function replaySuites(source: 'files' | 'either', paths: readonly s
           player = new Player(restart ? [recording] : [...recordings.values()], protocolNamed, sandbox.credentials.add);
           await startReplay(sandbox, player);
         }
-        const { result, steps } = await new SuiteReplay(suite, recording, player, sandbox).run({ isLast: restart || suite === suites.at(-1) });
+        const { result, steps } = await new SuiteReplay(suite, recording, player, sandbox).run({
+          isLast: restart || suite === suites.at(-1),
+        });
         details.set(result.steps, steps);
         return result;
       };
       const plan = { jobs: 1, bail, flakyRuns, runOnce };
-      await runSuites(suites, { ...plan, collect: (result, at) => builder.add(result, at, { steps: details.get(result.steps) ?? [] }) }, context);
+      await runSuites(
+        suites,
+        { ...plan, collect: (result, at) => builder.add(result, at, { steps: details.get(result.steps) ?? [] }) },
+        context,
+      );
       return builder.finish(context.signal.aborted ? String(context.signal.reason) : undefined);
     });
     return await deliverReport(report, options.skipReportUpload ? undefined : origin.upload, options);
@@ -53,13 +64,22 @@ export async function replaySuites(source: 'files' | 'either', paths: readonly s
 }
 
 /** Passing over a suite that was asked for, or whose edit nobody has recorded, would be a false green. */
-function linkedSuites(all: Suite[], store: RecordingStore, paths: readonly string[], options: SandboxOptions, session: Session): Suite[] {
+function linkedSuites(
+  all: Suite[],
+  store: RecordingStore,
+  paths: readonly string[],
+  options: SandboxOptions,
+  session: Session,
+): Suite[] {
   const files = new Set(paths.map(realPathOf));
   const isNamed = (suite: Suite) => !!(options.suite ?? options.suiteId) || files.has(realPathOf(suite.at.source.file));
   const states = all.map((suite) => ({ suite, state: store.stateOf(suite) }));
   const refused = states.filter(({ suite, state }) => state === 'changed' || (state === 'unlinked' && isNamed(suite)));
   if (refused.length > 0) {
-    const lines = refused.map(({ suite, state }) => `"${suite.name}" ${state === 'changed' ? 'has changed since its recording' : 'has no recording'}`);
+    const lines = refused.map(
+      ({ suite, state }) =>
+        `"${suite.name}" ${state === 'changed' ? 'has changed since its recording' : 'has no recording'}`,
+    );
     throw new CannotRun(`${lines.join('; ')}: record first, with "reprise record sandbox".`);
   }
   const linked = states.flatMap(({ suite, state }) => (state === 'linked' ? suite : []));
@@ -69,7 +89,11 @@ function linkedSuites(all: Suite[], store: RecordingStore, paths: readonly strin
   return linked;
 }
 
-async function loadAll(suites: Suite[], store: RecordingStore, { credentials }: Sandbox): Promise<Map<Suite, Recording>> {
+async function loadAll(
+  suites: Suite[],
+  store: RecordingStore,
+  { credentials }: Sandbox,
+): Promise<Map<Suite, Recording>> {
   const recordings = new Map<Suite, Recording>();
   for (const suite of suites) {
     const { file, text } = await store.load(suite);

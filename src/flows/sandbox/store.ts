@@ -10,7 +10,11 @@ import type { Origin } from '../origin.ts';
 import type { SandboxOptions } from './open.ts';
 
 /** Files for suite files. For stored suites the registry, with a local copy for the two `--skip-mock` flags. */
-export function recordingsOf({ stored }: Origin, options: SandboxOptions, onDamaged: (error: CannotRun) => void): RecordingStore {
+export function recordingsOf(
+  { stored }: Origin,
+  options: SandboxOptions,
+  onDamaged: (error: CannotRun) => void,
+): RecordingStore {
   if (stored === undefined) return fileRecordings(onDamaged);
   const { registry, branch, suites } = stored;
   const copyOf = (suite: Suite) => join(STORE, 'recordings', `${encodeURIComponent(suiteId(suite))}.yaml`);
@@ -31,7 +35,11 @@ export function recordingsOf({ stored }: Origin, options: SandboxOptions, onDama
       makeIgnoredFolder(STORE);
       writeAtomically(copyOf(suite), text);
       if (options.skipMockUpload) return false;
-      await registry.linkSuite(branch, { suite_id: suiteId(suite), structure_hash: hashOf(suite), test_set_id: await registry.putMocks(branch, text) });
+      await registry.linkSuite(branch, {
+        suite_id: suiteId(suite),
+        structure_hash: hashOf(suite),
+        test_set_id: await registry.putMocks(branch, text),
+      });
       return true;
     },
   };

@@ -45,4 +45,3 @@ export async function mergeBranch(db: Database, branch: Branch, keep: Side | und
   }
   return { ...(await endBranch(db, branch, 'merged', count(changes.length, 'suite'))), changes };
 }
-

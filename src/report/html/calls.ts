@@ -11,14 +11,18 @@ export function outboundCalls({ calls = [], total_calls = 0 }: Pick<StepReport, 
       </li>`,
   );
   const shown = total_calls > calls.length ? `, of which ${formatNumber(calls.length)} are shown` : '';
-  return rows.length > 0 && html`<div class="calls"><p class="label">${count(total_calls, 'outbound call')}${shown}</p><ol>${rows}</ol></div>`;
+  return (
+    rows.length > 0 &&
+    html`<div class="calls"><p class="label">${count(total_calls, 'outbound call')}${shown}</p><ol>${rows}</ol></div>`
+  );
 }
 
 export function rating({ risk, categories = [], advice, mock_mismatches = [] }: FailedStep): Content {
   const differences = mock_mismatches.flatMap(({ difference }) => difference || []);
   const tags = [risk && `${risk} risk`, ...categories].map((tag) => tag && html`<span class="tag">${tag}</span>`);
   return [
-    differences.length > 0 && html`<pre class="note">Beside the nearest mock:${differences.map((text) => `\n${text}`)}</pre>`,
+    differences.length > 0 &&
+      html`<pre class="note">Beside the nearest mock:${differences.map((text) => `\n${text}`)}</pre>`,
     advice && html`<p class="note advice">${tags}${advice}</p>`,
   ];
 }

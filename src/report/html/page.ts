@@ -52,7 +52,12 @@ function suitesWithFailures(report: RunReport): { id: string; suite: SuiteReport
     // A copied file can repeat a suite's id and name, so each suite takes only its own share.
     const failed = failedSteps.get(suiteKey(suite))?.splice(0, suite.failed_steps);
     const steps = (suite.verdict === 'flaky' ? suite.flaky_failures : failed) ?? [];
-    const failures = steps.map((step) => ({ id: `${id}-step-${step.step_index + 1}`, step, row: suite.steps[step.step_index], verdict: suite.verdict }));
+    const failures = steps.map((step) => ({
+      id: `${id}-step-${step.step_index + 1}`,
+      step,
+      row: suite.steps[step.step_index],
+      verdict: suite.verdict,
+    }));
     return { id, suite, failures };
   });
   return suites.sort((a, b) => VERDICTS.indexOf(a.suite.verdict) - VERDICTS.indexOf(b.suite.verdict));

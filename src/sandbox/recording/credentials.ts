@@ -17,7 +17,8 @@ export class Credentials {
     /** A value that the suites spell out is test data, even where it is a password too. */
     private readonly isWrittenOut: (value: string) => boolean,
   ) {
-    for (const [name, value] of variables) if (typeof value === 'string' && secrets.has(value)) this.named.set(name, value);
+    for (const [name, value] of variables)
+      if (typeof value === 'string' && secrets.has(value)) this.named.set(name, value);
     for (const [name, value = ''] of Object.entries(env)) {
       const password = /^[\w+:]+:\/\/[^/@:]*:([^/@]+)@/.exec(value)?.[1];
       const secret = password === undefined ? SECRET_VARIABLE.test(name) && value : percentDecoded(password);
@@ -39,7 +40,10 @@ export class Credentials {
     let count = 0;
     const placeholderOf = (secret: string) => {
       // A column of UUIDs takes nothing else.
-      const made = () => (UUID.test(secret) ? `00000000-0000-4000-8000-${tag}${String(++count).padStart(8, '0')}` : `__redacted_${tag}_${++count}__`);
+      const made = () =>
+        UUID.test(secret)
+          ? `00000000-0000-4000-8000-${tag}${String(++count).padStart(8, '0')}`
+          : `__redacted_${tag}_${++count}__`;
       if (!placeholders.has(secret)) placeholders.set(secret, made());
       return placeholders.get(secret) ?? '';
     };
@@ -50,13 +54,17 @@ export class Credentials {
   restore(recording: Recording, text: string): Recording {
     const used = [...this.named].filter(([name]) => text.includes(namedPlaceholder(name)));
     if (used.length === 0) return recording;
-    return mapTexts(recording, (part) => used.reduce((rest, [name, value]) => rest.replaceAll(namedPlaceholder(name), () => value), part));
+    return mapTexts(recording, (part) =>
+      used.reduce((rest, [name, value]) => rest.replaceAll(namedPlaceholder(name), () => value), part),
+    );
   }
 
   /** The way back from `restore`, for what was learned while the values were in place. */
   hideNamed(recording: Recording): Recording {
     const names = new Map([...this.named].reverse().map(([name, value]) => [value, name]));
-    return mapTexts(recording, (text) => this.secrets.replace(text, (secret) => (names.has(secret) ? namedPlaceholder(names.get(secret) ?? '') : secret)));
+    return mapTexts(recording, (text) =>
+      this.secrets.replace(text, (secret) => (names.has(secret) ? namedPlaceholder(names.get(secret) ?? '') : secret)),
+    );
   }
 }
 
@@ -70,17 +78,33 @@ function mapTexts(recording: Recording, change: (text: string) => string): Recor
     if (isScalar(value)) return typeof value === 'string' ? change(value) : value;
     if (Array.isArray(value)) return value.map(inJson);
     const { base64 } = value;
-    if (typeof base64 === 'string') return { ...value, base64: Buffer.from(change(Buffer.from(base64, 'base64').toString('latin1')), 'latin1').toString('base64') };
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key.length < 8 ? key : change(key), inJson(item)]));
+    if (typeof base64 === 'string')
+      return {
+        ...value,
+        base64: Buffer.from(change(Buffer.from(base64, 'base64').toString('latin1')), 'latin1').toString('base64'),
+      };
+    return Object.fromEntries(
+      Object.entries(value).map(([key, item]) => [key.length < 8 ? key : change(key), inJson(item)]),
+    );
   };
   const inside = <T>(value: T) => inJson(value as Json) as T;
-  const inMock = (mock: Mock): Mock => ({ ...mock, request: inside(mock.request), response: inJson(mock.response), ...(mock.noise && { noise: inside(mock.noise) }) });
+  const inMock = (mock: Mock): Mock => ({
+    ...mock,
+    request: inside(mock.request),
+    response: inJson(mock.response),
+    ...(mock.noise && { noise: inside(mock.noise) }),
+  });
   const inFresh = (fresh: Recording['fresh']) => fresh.map(({ source, value }) => ({ source, value: inJson(value) }));
   return {
     ...recording,
     fresh: inFresh(recording.fresh),
     start: recording.start.map(inMock),
-    steps: recording.steps.map((step) => ({ ...step, fresh: inFresh(step.fresh), calls: step.calls.map(inMock), response: inside(step.response) })),
+    steps: recording.steps.map((step) => ({
+      ...step,
+      fresh: inFresh(step.fresh),
+      calls: step.calls.map(inMock),
+      response: inside(step.response),
+    })),
     shared: recording.shared.map(inMock),
   };
 }

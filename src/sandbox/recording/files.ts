@@ -69,7 +69,8 @@ export function fileRecordings(onDamaged: (error: CannotRun) => void): Recording
     async save(suite, text) {
       const { own } = ownOf(suite);
       // A document that was added to a file takes the position of another, and must not take its recording.
-      const isTaken = own && own.suite !== suite.name && own.suite_id.startsWith(suite.at.source.file) && holdsSeveral(suite);
+      const isTaken =
+        own && own.suite !== suite.name && own.suite_id.startsWith(suite.at.source.file) && holdsSeveral(suite);
       const path = own && !isTaken ? own.path : freePath(suite.name, kept);
       writeAtomically(path, text);
       if (own?.path === path) kept.splice(kept.indexOf(own), 1);
@@ -80,12 +81,17 @@ export function fileRecordings(onDamaged: (error: CannotRun) => void): Recording
 }
 
 function holdsSeveral({ at }: Suite): boolean {
-  return at.document > 0 || /\S[^]*^---/m.test(at.source.text);
+  return at.document > 0 || /\S.*^---/ms.test(at.source.text);
 }
 
 /** A folder whose recording is damaged belongs to nobody, so recording again mends it. */
 function freePath(name: string, kept: { path: string }[]): string {
-  const slug = name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-').replace(/^-|-$/g, '').slice(0, 60) || 'suite';
+  const slug =
+    name
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+/gu, '-')
+      .replace(/^-|-$/g, '')
+      .slice(0, 60) || 'suite';
   for (let number = 1; ; number++) {
     const path = join(FOLDER, number === 1 ? slug : `${slug}-${number}`, FILE);
     if (!kept.some((head) => head.path === path)) return path;

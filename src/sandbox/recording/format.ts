@@ -1,5 +1,5 @@
 import { isObject, type Json } from '../../json/value.ts';
-import { parseRecordingSource } from '../../suite/parse.ts';
+import { parseOwnYaml } from '../../suite/parse.ts';
 import { describeLocation, SourceError } from '../../suite/source.ts';
 import { toYaml } from '../../suite/yaml.ts';
 import { CannotRun, reasonOf } from '../../system/errors.ts';
@@ -12,9 +12,16 @@ export function recordingText(recording: Recording): string {
 type Shape = 'string' | 'number' | 'mapping' | 'any' | RegExp | [Shape] | { [key: string]: Shape };
 
 const HEAD = { suite: 'string', suite_id: 'string', structure_hash: 'string', recorded_at: 'string' } as const;
-const MOCKS: Shape = [{ protocol: 'string', service: 'string', effect: /^(?:write|read|session)$/, request: 'mapping', response: 'any' }];
+const MOCKS: Shape = [
+  { protocol: 'string', service: 'string', effect: /^(?:write|read|session)$/, request: 'mapping', response: 'any' },
+];
 const FRESH: Shape = [{ source: 'string', value: 'any' }];
-const STEP: Shape = { at: 'string', fresh: FRESH, calls: MOCKS, response: { status: 'number', headers: 'mapping', body: 'any' } };
+const STEP: Shape = {
+  at: 'string',
+  fresh: FRESH,
+  calls: MOCKS,
+  response: { status: 'number', headers: 'mapping', body: 'any' },
+};
 const WHOLE: Shape = { ...HEAD, fresh: FRESH, start: MOCKS, steps: [STEP], shared: MOCKS };
 
 export function parseRecording(file: string, text: string): Recording {
@@ -32,14 +39,16 @@ function parse(file: string, text: string, shape: Shape): Json {
     new CannotRun(`${where}: the recording is damaged: ${reason} Restore the file, or delete it and record again.`);
   let data: Json;
   try {
-    data = parseRecordingSource({ file, text, syntax: 'yaml' });
+    data = parseOwnYaml({ file, text, syntax: 'yaml' });
   } catch (error) {
     const where = error instanceof SourceError && 'line' in error.at ? describeLocation(error.at) : file;
     throw damaged(where, reasonOf(error));
   }
   const version = isObject(data) ? data.format_version : undefined;
   if (typeof version === 'number' && version > RECORDING_FORMAT_VERSION) {
-    throw new CannotRun(`${file} has format version ${version}, and this Reprise reads up to ${RECORDING_FORMAT_VERSION}. Upgrade Reprise.`);
+    throw new CannotRun(
+      `${file} has format version ${version}, and this Reprise reads up to ${RECORDING_FORMAT_VERSION}. Upgrade Reprise.`,
+    );
   }
   const fault = misfit(data, { format_version: 'number' }, '$') ?? misfit(data, shape, '$');
   if (fault !== undefined) throw damaged(file, `${fault} is missing or wrong.`);
@@ -51,10 +60,15 @@ function misfit(value: Json | undefined, shape: Shape, path: string): string | u
   if (value === undefined) return path;
   if (shape === 'any') return undefined;
   if (shape instanceof RegExp) return shape.test(String(value)) ? undefined : path;
-  if (typeof shape === 'string') return (shape === 'mapping' ? isObject(value) : typeof value === shape) ? undefined : path;
+  if (typeof shape === 'string')
+    return (shape === 'mapping' ? isObject(value) : typeof value === shape) ? undefined : path;
   if (Array.isArray(shape)) {
-    return Array.isArray(value) ? value.map((item, index) => misfit(item, shape[0], `${path}[${index}]`)).find(Boolean) : path;
+    return Array.isArray(value)
+      ? value.map((item, index) => misfit(item, shape[0], `${path}[${index}]`)).find(Boolean)
+      : path;
   }
   if (!isObject(value)) return path;
-  return Object.entries(shape).map(([key, part]) => misfit(value[key], part, `${path}.${key}`)).find(Boolean);
+  return Object.entries(shape)
+    .map(([key, part]) => misfit(value[key], part, `${path}.${key}`))
+    .find(Boolean);
 }
