@@ -30,7 +30,8 @@ export function table(unit, rows) {
  * median time and the peak memory, each by size and contender.
  */
 export function verdicts(marks, rows) {
-  const column = (name) => (size, contender) => rows.find((row) => row.size === size && row.contender === contender)?.[name] ?? Number.NaN;
+  const column = (name) => (size, contender) =>
+    rows.find((row) => row.size === size && row.contender === contender)?.[name] ?? Number.NaN;
   return marks.flatMap(({ text, figure, most = Infinity, least = -Infinity }) => {
     const value = figure(column('medianMs'), column('peakMiB'));
     if (Number.isNaN(value)) return [];

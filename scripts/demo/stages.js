@@ -34,7 +34,11 @@ export const STAGES = [
   {
     title: `Plant a bug in a copy of the shop ("${RIGHT}" becomes "${WRONG}"), and replay`,
     async run({ settings }) {
-      await reprise(['test', 'sandbox', '--suite', 'orders', ...start(settings), '--app-dir', plantRegression()], settings, 1);
+      await reprise(
+        ['test', 'sandbox', '--suite', 'orders', ...start(settings), '--app-dir', plantRegression()],
+        settings,
+        1,
+      );
       console.log('\nThe bug was caught, with no database running. The demo is over.');
     },
   },

@@ -6,7 +6,7 @@ import { crud } from '../../bench/scenarios/crud/index.js';
 import { cleanEnv, collect, ROOT } from '../support/cli.js';
 
 test('the benchmark gives a row for each contender', async () => {
-  const args = ['bench/run.js', '10', '--repeats', '1'];
+  const args = ['bench/run.js', '10', '--repeats', '1', '--scenario', 'crud'];
   const { code, stdout, stderr } = await collect(spawn(process.execPath, args, { cwd: ROOT, env: cleanEnv() }));
 
   expect(code, stderr).toBe(0);
@@ -21,13 +21,11 @@ test('a contender that exits 0 without making the requests is refused', async ()
   await expect(measure(scenario, 5, 1)).rejects.toThrow('idle did not do all of the work');
 });
 
-test('each mark is met or missed by its own row', () => {
+test('each mark that was measured is met or missed', () => {
+  const marks = [5, 10, 20].map((size) => ({ text: `at ${size}`, figure: (ms) => ms(size, 'a'), most: 2 }));
   const rows = [
-    { size: 5, contender: 'Reprise', ratio: 1.5 },
-    { size: 1000, contender: 'Reprise', ratio: 1.5 },
+    { size: 5, contender: 'a', medianMs: 3 },
+    { size: 10, contender: 'a', medianMs: 1.5 },
   ];
-  expect(verdicts(crud.marks, rows)).toEqual([
-    'Reprise within 1.2x at 5 steps: missed (1.50x)',
-    'Reprise within 2x at 1,000 steps: met (1.50x)',
-  ]);
+  expect(verdicts(marks, rows)).toEqual(['at 5: missed (3.00)', 'at 10: met (1.50)']);
 });

@@ -7,7 +7,8 @@ import { isCloseTo, timesIn } from '../../src/sandbox/noise/times.ts';
 const NOW = Date.parse('2026-03-02T09:30:00Z');
 const isOfItsTime = (text) => timesIn(text).some((time) => isCloseTo(NOW, time));
 const learn = (recorded, second) => learnNoise(recorded, second, new Renewals(), isOfItsTime);
-const holds = (recorded, second, later) => compare(recorded, later, learn(recorded, second), new Renewals()).differences.length === 0;
+const holds = (recorded, second, later) =>
+  compare(recorded, later, learn(recorded, second), new Renewals()).differences.length === 0;
 
 test.each([
   // recorded, the second gate, tolerated later, refused later
@@ -15,11 +16,21 @@ test.each([
   ['/orders/17/items', '/orders/18/items', '/orders/900/items', '/orders/17/lines'],
   ['{"id":"a1","role":"user"}', '{"id":"b2","role":"user"}', '{"id":"c3","role":"user"}', '{"id":"c3","role":"admin"}'],
   ['2026-03-02', '2026-03-02', '2027-01-01', 'soon'],
-  ['at 2026-03-02 09:30:01.5+00 by ada', 'at 2026-03-02 09:30:03+00 by ada', 'at 2026-04-01 00:00:00.123+02 by ada', 'at 2026-03-02 09:30:01.5+00 by bob'],
+  [
+    'at 2026-03-02 09:30:01.5+00 by ada',
+    'at 2026-03-02 09:30:03+00 by ada',
+    'at 2026-04-01 00:00:00.123+02 by ada',
+    'at 2026-03-02 09:30:01.5+00 by bob',
+  ],
   ['hits:ada:2026-03-02', 'hits:ada:2026-03-02', 'hits:ada:2026-03-03', 'hits:bob:2026-03-02'],
   [NOW, NOW, NOW + 1e9, String(NOW)],
   ['2020-01-01', '2020-01-01', '2020-01-01', '2020-01-02'],
-  [{ id: 'a1', n: 3 }, { id: 'b2', n: 3 }, { id: 'two words', n: 3 }, { id: 'a1', n: 8 }],
+  [
+    { id: 'a1', n: 3 },
+    { id: 'b2', n: 3 },
+    { id: 'two words', n: 3 },
+    { id: 'a1', n: 8 },
+  ],
   [{ id: 'a1' }, { id: 'b2' }, { id: 'c3' }, { id: null }],
 ])('%j: only what differed is noise', (recorded, second, tolerated, refused) => {
   expect([holds(recorded, second, tolerated), holds(recorded, second, refused)]).toEqual([true, false]);
@@ -34,7 +45,9 @@ test('any third random value fits what two others taught', () => {
     (b) => `sid=${b.toString('base64url')}; Path=/`,
     (b) => `{"salt":"${b.toString('base64')}","n":1}`,
   ];
-  const property = fc.property(fc.noBias(fc.tuple(bytes, bytes, bytes)), fc.constantFrom(...shapes), (values, shape) => holds(...values.map(shape)));
+  const property = fc.property(fc.noBias(fc.tuple(bytes, bytes, bytes)), fc.constantFrom(...shapes), (values, shape) =>
+    holds(...values.map(shape)),
+  );
   fc.assert(property, { seed: 3, numRuns: 3000 });
 });
 

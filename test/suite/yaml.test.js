@@ -4,10 +4,28 @@ import { parseJson, stringifyJson } from '../../src/json/text.ts';
 import { parseOwnYaml } from '../../src/suite/parse.ts';
 import { toYaml } from '../../src/suite/yaml.ts';
 
-const PIECES = [...' \t\n\r\'"#:,-[]{}&*!|>%@`?\\~é😀\0\x85\u2028\ufeff\ud800', '<<', '---', 'a', 'null', '1', '1e5', '0.10', '1234567e-', 'x'.repeat(160)];
+const PIECES = [
+  ...' \t\n\r\'"#:,-[]{}&*!|>%@`?\\~é😀\0\x85\u2028\ufeff\ud800',
+  '<<',
+  '---',
+  'a',
+  'null',
+  '1',
+  '1e5',
+  '0.10',
+  '1234567e-',
+  'x'.repeat(160),
+];
 const text = fc.array(fc.constantFrom(...PIECES), { maxLength: 6 }).map((pieces) => pieces.join(''));
 const { value } = fc.letrec((tie) => ({
-  value: fc.oneof({ maxDepth: 3 }, text, text, fc.constantFrom(null, true, -1.5, parseJson('9007199254740993')), fc.array(tie('value'), { maxLength: 3 }), fc.dictionary(text, tie('value'), { maxKeys: 3 })),
+  value: fc.oneof(
+    { maxDepth: 3 },
+    text,
+    text,
+    fc.constantFrom(null, true, -1.5, parseJson('9007199254740993')),
+    fc.array(tie('value'), { maxLength: 3 }),
+    fc.dictionary(text, tie('value'), { maxKeys: 3 }),
+  ),
 }));
 
 test('whatever is written reads back the same', () => {
@@ -19,5 +37,7 @@ test('whatever is written reads back the same', () => {
 });
 
 test('SQL and rows stay readable', () => {
-  expect(toYaml({ sql: 'SELECT a\n  FROM t', rows: [['1', 'Ada', null]] })).toBe('sql: |-\n  SELECT a\n    FROM t\nrows:\n  - ["1", Ada, null]\n');
+  expect(toYaml({ sql: 'SELECT a\n  FROM t', rows: [['1', 'Ada', null]] })).toBe(
+    'sql: |-\n  SELECT a\n    FROM t\nrows:\n  - ["1", Ada, null]\n',
+  );
 });

@@ -35,7 +35,8 @@ export async function sandboxProject(source, files, extraEnv = {}) {
   const work = project({ 'app.mjs': source, ...files });
   const base = { PORT: String(port), SERVICE_URL: service.url, ...extraEnv };
   const flags = ['-c', 'node app.mjs', '--app-url', `http://127.0.0.1:${port}`];
-  const run = (words, env) => work.run([...words.slice(0, 2), ...flags, ...words.slice(2)], { env: { ...base, ...env } });
+  const run = (words, env) =>
+    work.run([...words.slice(0, 2), ...flags, ...words.slice(2)], { env: { ...base, ...env } });
   const passing = async (words, env) => {
     const result = await run([...words, '--json'], env);
     expect(result.code, result.stdout + result.stderr).toBe(0);

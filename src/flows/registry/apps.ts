@@ -1,4 +1,4 @@
-import type { HistoryEvent, Side } from '../../registry/model.ts';
+import { type Branch, type HistoryEvent, MAIN, type Registry, type Side } from '../../registry/model.ts';
 import { CannotRun } from '../../system/errors.ts';
 import type { RegistryOptions } from '../options.ts';
 import type { Session } from '../session.ts';
@@ -32,17 +32,22 @@ export function listBranches(options: RegistryOptions, session: Session) {
   );
 }
 
-// These two find their branch as a read does: it would be no use to create one in order to end it.
+/** Found as a read finds it: it would be no use to create a branch in order to end it. */
+async function branchToEnd(registry: Registry, options: RegistryOptions): Promise<Branch> {
+  const branch = await findBranch(registry, options, 'read');
+  if (branch.status !== MAIN) return branch;
+  throw new CannotRun('main cannot be merged or closed. Name another branch, with --branch NAME or --branch-id ID.');
+}
 
 export function mergeBranch(options: RegistryOptions & { keep?: Side }, session: Session) {
   return withRegistry(options, session, 'read', async (registry) =>
-    registry.mergeBranch(await findBranch(registry, options, 'read'), options.keep),
+    registry.mergeBranch(await branchToEnd(registry, options), options.keep),
   );
 }
 
 export function closeBranch(options: RegistryOptions, session: Session) {
   return withRegistry(options, session, 'read', async (registry) =>
-    registry.closeBranch(await findBranch(registry, options, 'read')),
+    registry.closeBranch(await branchToEnd(registry, options)),
   );
 }
 

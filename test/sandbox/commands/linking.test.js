@@ -6,13 +6,16 @@ import { appSource, sandboxProject } from '../../support/sandbox.js';
 import { freePort, listen } from '../../support/server.js';
 import { get, ndjson, suiteFiles } from '../../support/suites.js';
 
-const APP = appSource(`{
+const APP = appSource(
+  `{
   '/a': (query, res) => { res.statusCode = env.BUG ? 500 : 200; return call('GET', '/a') },
   '/chance': () => call('GET', '/' + uuid().replace(/[^a-f]/g, '') + (existsSync('once') ? '/twice' : ''), undefined).then(async (x) => {
     if (existsSync('once')) await call('DELETE', '/other');
     writeFileSync('once', '');
   }),
-}`, `const { existsSync, writeFileSync } = await import('node:fs')`);
+}`,
+  `const { existsSync, writeFileSync } = await import('node:fs')`,
+);
 const FILE = 'reprise/recordings/a/recording.yaml';
 const refused = (words) => ({ code: 2, stderr: expect.stringContaining(words) });
 
@@ -20,14 +23,21 @@ test('editing a step unlinks a suite file; renaming the suite or its file does n
   const { work, record, replays, replay } = await sandboxProject(APP, suiteFiles({ a: [get('/a')], b: [get('/')] }));
   expect(await replay()).toMatchObject(refused('no linked sandbox tests'));
   await record(['--suite', 'a']);
-  expect(await replay()).toMatchObject({ code: 0, stderr: expect.stringContaining('not replayed, for want of a recording: "b"') });
+  expect(await replay()).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('not replayed, for want of a recording: "b"'),
+  });
   expect(await replay(['--suite', 'b'])).toMatchObject(refused('record first'));
   expect(await replay(['reprise/tests/b.json'])).toMatchObject(refused('record first'));
 
   work.write('reprise/tests/a.json', { name: 'a', steps: [get('/a?edited')] });
   expect(await replay()).toMatchObject(refused('"a" has changed since its recording: record first'));
   work.remove('reprise/tests/a.json');
-  work.write('reprise/tests/moved.json', { name: 'renamed', labels: ['x'], steps: [get('/a', 200, { name: 'other' })] });
+  work.write('reprise/tests/moved.json', {
+    name: 'renamed',
+    labels: ['x'],
+    steps: [get('/a', 200, { name: 'other' })],
+  });
   expect((await replays()).per_suite).toMatchObject([{ suite_name: 'renamed' }]);
 });
 
@@ -38,7 +48,10 @@ test('a suite that fails either gate exits 1, and leaves the old recording', asy
   const { code, json } = await run(['record', 'sandbox', '--json'], { BUG: '1' });
   expect([code, work.read(FILE), existsSync(join(work.dir, 'reprise/recordings/chance'))]).toEqual([1, old, false]);
   expect(json.per_suite).toMatchObject(Array(2).fill({ verdict: 'failed', linked: false, test_set_id: null }));
-  expect(json.failed_steps).toMatchObject([{ linked: false }, { linked: false, advice: expect.stringContaining('not from its own mocks') }]);
+  expect(json.failed_steps).toMatchObject([
+    { linked: false },
+    { linked: false, advice: expect.stringContaining('not from its own mocks') },
+  ]);
 });
 
 test('a recording opens with CRLF; a damaged or newer one is refused', async () => {
@@ -58,7 +71,9 @@ test('a recording opens with CRLF; a damaged or newer one is refused', async () 
 });
 
 test('a stored suite is linked on its branch, until a step is edited; a merge takes the link along', async () => {
-  const { work, service, record, replays, replay } = await sandboxProject(APP, { 's.json': [get('/a', 200, { response: { status: 200 } })] });
+  const { work, service, record, replays, replay } = await sandboxProject(APP, {
+    's.json': [get('/a', 200, { response: { status: 200 } })],
+  });
   const ok = async (...args) => (await work.run([...args, '--json'])).json;
   const url = ['--base-url', service.url];
   const { suite_id, branch_id } = await ok('create-test-suite', '--file', 's.json', '--create-branch', 'work', ...url);
@@ -76,7 +91,9 @@ test('a stored suite is linked on its branch, until a step is edited; a merge ta
 
   const [{ test_set_id }] = (await record(at)).per_suite;
   expect(await update((suite) => ({ ...suite, name: 'renamed' }))).toMatchObject({ linked: true, test_set_id });
-  expect(await update((suite) => ({ ...suite, steps: [{ ...suite.steps[0], url: '/a?b' }] }))).toMatchObject({ linked: false });
+  expect(await update((suite) => ({ ...suite, steps: [{ ...suite.steps[0], url: '/a?b' }] }))).toMatchObject({
+    linked: false,
+  });
   expect(await replay(['--branch-id', branch_id])).toMatchObject(refused('no linked sandbox tests'));
   await record(at);
   await ok('merge-branch', '--branch-id', branch_id);
@@ -89,19 +106,33 @@ test('progress has the life of the app, and ends in done after an app that does 
   const events = () => ndjson(work.read('p'));
   await record(['--progress-file', 'p']);
   const gate = ['app_start', 'app_ready', 'suite_start', 'step', 'app_stop'];
-  expect(events().map(({ phase }) => phase).join(' ')).toBe(['start', ...gate, 'suite_start', ...gate.toSpliced(2, 1), 'suite_done', 'done'].join(' '));
+  expect(
+    events()
+      .map(({ phase }) => phase)
+      .join(' '),
+  ).toBe(['start', ...gate, 'suite_start', ...gate.toSpliced(2, 1), 'suite_done', 'done'].join(' '));
 
-  expect(await replay(['--progress-file', 'p', '-c', 'echo "no $MY_TOKEN"; exit 3'], { MY_TOKEN: 'hush-12345' })).toMatchObject(refused('no ***'));
+  expect(
+    await replay(['--progress-file', 'p', '-c', 'echo "no $MY_TOKEN"; exit 3'], { MY_TOKEN: 'hush-12345' }),
+  ).toMatchObject(refused('no ***'));
   expect(events().at(-1)).toMatchObject({ phase: 'done', data: { ok: false } });
 
   work.write('package.json', { scripts: { start: 'node app.mjs' } });
   work.write('app.mjs', appSource(`{ '/a': () => new Promise(() => {}) }`));
-  const { child, finished } = work.start(['test', 'sandbox', ...flags, '-c', 'npm start', '--progress-file', 'p'], { env });
+  const { child, finished } = work.start(['test', 'sandbox', ...flags, '-c', 'npm start', '--progress-file', 'p'], {
+    env,
+  });
   await expect.poll(() => work.read('p').includes('app_ready'), { timeout: 60_000 }).toBe(true);
   child.kill('SIGINT');
   expect((await finished).code).toBe(130);
-  expect(events().slice(-2).map(({ phase }) => phase)).toEqual(['app_stop', 'done']);
-  await expect(new Promise((resolve, reject) => connect(port, '127.0.0.1', resolve).on('error', reject))).rejects.toThrow('ECONNREFUSED');
+  expect(
+    events()
+      .slice(-2)
+      .map(({ phase }) => phase),
+  ).toEqual(['app_stop', 'done']);
+  await expect(
+    new Promise((resolve, reject) => connect(port, '127.0.0.1', resolve).on('error', reject)),
+  ).rejects.toThrow('ECONNREFUSED');
 });
 
 test('any other protocol is replayed byte for byte; a refusal is too; --pass-through stays live', async () => {
@@ -124,7 +155,11 @@ test('any other protocol is replayed byte for byte; a refusal is too; --pass-thr
     return heard;
   } }`);
   const ports = { MAIL: String(await listen(smtp)), NONE: String(await freePort()) };
-  const { record, replays, replay } = await sandboxProject(app, suiteFiles({ a: [get('/?port=MAIL'), get('/?port=NONE')] }), ports);
+  const { record, replays, replay } = await sandboxProject(
+    app,
+    suiteFiles({ a: [get('/?port=MAIL'), get('/?port=NONE')] }),
+    ports,
+  );
   await record();
   await replays();
   expect(await replay([], { BUG: '!' })).toMatchObject({ code: 1, stdout: expect.stringContaining('~turn 1!') });

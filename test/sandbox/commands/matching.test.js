@@ -12,14 +12,30 @@ test('equal calls are answered in order, and values that the app makes come back
       return { id: env.BUG ? uuid() : id, old: before.id ?? null, same: after.id === id && after.at === at };
     },
   }`);
-  const step = get('/flow?key={{$uuid}}', 200, { assert: [{ key: 'same', expected: true }, { key: 'old', expected: null }] });
+  const step = get('/flow?key={{$uuid}}', 200, {
+    assert: [
+      { key: 'same', expected: true },
+      { key: 'old', expected: null },
+    ],
+  });
   const { work, service, record, replays, replay } = await sandboxProject(app, suiteFiles({ flow: [step] }));
-  expect(await record()).toMatchObject({ kind: 'rerecord', per_suite: [{ linked: true, test_set_id: expect.any(String) }] });
+  expect(await record()).toMatchObject({
+    kind: 'rerecord',
+    per_suite: [{ linked: true, test_set_id: expect.any(String) }],
+  });
   const [recording, asked] = [work.read('reprise/recordings/flow/recording.yaml'), service.requests.length];
 
-  work.write('later.cjs', 'const Real = Date; Date = class extends Real { constructor(...a) { super(...(a.length ? a : [Real.now() + 864e5])) } }');
-  expect(await replays([], { NODE_OPTIONS: '--require ./later.cjs' })).toMatchObject({ kind: 'sandbox_run', mock_mismatch_failed_steps: 0 });
-  expect((await replay(['--json'], { BUG: '1' })).json.failed_steps).toMatchObject([{ risk: 'MEDIUM', assertion_failures: [{ key: '$.id' }] }]);
+  work.write(
+    'later.cjs',
+    'const Real = Date; Date = class extends Real { constructor(...a) { super(...(a.length ? a : [Real.now() + 864e5])) } }',
+  );
+  expect(await replays([], { NODE_OPTIONS: '--require ./later.cjs' })).toMatchObject({
+    kind: 'sandbox_run',
+    mock_mismatch_failed_steps: 0,
+  });
+  expect((await replay(['--json'], { BUG: '1' })).json.failed_steps).toMatchObject([
+    { risk: 'MEDIUM', assertion_failures: [{ key: '$.id' }] },
+  ]);
   expect([work.read('reprise/recordings/flow/recording.yaml'), service.requests.length]).toEqual([recording, asked]);
 });
 
@@ -37,7 +53,12 @@ test('each kind of change is rated, and noise exempts every element', async () =
     },
   }`);
   const cases = 'miss unmade status type gone retyped value header added noise unread'.split(' ');
-  const steps = cases.map((name) => ({ name, url: `/?case=${name}`, noise: ['$.items[*].at'], assert: name === 'value' ? [{ key: 'n', expected: 1 }] : [] }));
+  const steps = cases.map((name) => ({
+    name,
+    url: `/?case=${name}`,
+    noise: ['$.items[*].at'],
+    assert: name === 'value' ? [{ key: 'n', expected: 1 }] : [],
+  }));
   const { work, record, replay } = await sandboxProject(app, suiteFiles({ all: steps }));
   await record();
   const { code, json } = await replay(['--json'], { BUG: '1' });
@@ -56,10 +77,19 @@ test('each kind of change is rated, and noise exempts every element', async () =
   const [miss, unmade] = json.failed_steps;
   expect(miss).toMatchObject({
     mock_mismatch_failure: true,
-    mock_mismatches: [{ kind: 'miss', call: expect.stringContaining('/row/8'), nearest: expect.stringContaining('/row/3'), difference: expect.stringContaining('"3", now "8"') }],
+    mock_mismatches: [
+      {
+        kind: 'miss',
+        call: expect.stringContaining('/row/8'),
+        nearest: expect.stringContaining('/row/3'),
+        difference: expect.stringContaining('"3", now "8"'),
+      },
+    ],
   });
   expect(unmade.mock_mismatches).toMatchObject([{ kind: 'unmade', call: expect.stringMatching(/PUT .*\/log/) }]);
-  expect(json.failed_steps[6].advice).toContain('assertion 1 (json_equal n 1): update the suite first, then record, then replay');
+  expect(json.failed_steps[6].advice).toContain(
+    'assertion 1 (json_equal n 1): update the suite first, then record, then replay',
+  );
   expect(json).toMatchObject({ mock_mismatch_failed_steps: 2, mock_mismatch_dominant: false });
   expect(json.per_suite[0].steps.at(-1).calls).toContainEqual(expect.objectContaining({ outcome: 'not made' }));
   expect(work.read(`reprise/reports/${json.test_run_id}/report.html`)).toMatch(/outbound calls.*missed.*\/row\/8/s);
@@ -90,18 +120,28 @@ test('work after the response is matched; dropped or added, it fails', async () 
     '/order': () => { if (env.BUG !== 'drop') sleep(60).then(() => call('PUT', '/mail', { id: uuid() })) },
     '/last': () => { if (env.BUG === 'add') sleep(10).then(() => call('DELETE', '/everything')) },
   }`);
-  const { record, replays, replay } = await sandboxProject(app, suiteFiles({ a: [get('/order'), get('/'), get('/last')] }));
+  const { record, replays, replay } = await sandboxProject(
+    app,
+    suiteFiles({ a: [get('/order'), get('/'), get('/last')] }),
+  );
   await record();
   await replays();
-  expect(await replay([], { BUG: 'drop' })).toMatchObject({ code: 1, stdout: expect.stringMatching(/write was not made.*\/mail/s) });
-  expect(await replay([], { BUG: 'add' })).toMatchObject({ code: 1, stdout: expect.stringMatching(/has no mock.*\/everything/s) });
+  expect(await replay([], { BUG: 'drop' })).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/write was not made.*\/mail/s),
+  });
+  expect(await replay([], { BUG: 'add' })).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/has no mock.*\/everything/s),
+  });
 });
 
 test('a miss or a dropped write while the app starts fails the run', async () => {
   const app = appSource('{}', `if (env.BUG !== 'drop') await call('PUT', '/seed', { n: env.BUG ? 2 : 1 })`);
   const { record, replay } = await sandboxProject(app, suiteFiles({ a: [get('/')] }));
   await record();
-  for (const BUG of ['drop', 'change']) expect(await replay([], { BUG })).toMatchObject({ code: 1, stdout: expect.stringContaining('/seed') });
+  for (const BUG of ['drop', 'change'])
+    expect(await replay([], { BUG })).toMatchObject({ code: 1, stdout: expect.stringContaining('/seed') });
 });
 
 test('credentials reach no file, and replay works with other ones', async () => {
@@ -113,8 +153,15 @@ test('credentials reach no file, and replay works with other ones', async () => 
     },
     '/me': (query, res, req) => call('GET', '/sessions/' + req.headers.authorization.slice(7) + '?api_key=' + env.VENDOR),
   }`);
-  const steps = [get('/login?pin={{pin}}', 200, { extract: { t: 'token' } }), get('/me', 200, { headers: { Authorization: 'Bearer {{t}}' } })];
-  const secrets = (n) => ({ SIGNING_KEY: `hush-signing-${n}`, VENDOR: `hush-vendor-${n}`, REPRISE_SECRET_PIN: `hush-pin-${n}` });
+  const steps = [
+    get('/login?pin={{pin}}', 200, { extract: { t: 'token' } }),
+    get('/me', 200, { headers: { Authorization: 'Bearer {{t}}' } }),
+  ];
+  const secrets = (n) => ({
+    SIGNING_KEY: `hush-signing-${n}`,
+    VENDOR: `hush-vendor-${n}`,
+    REPRISE_SECRET_PIN: `hush-pin-${n}`,
+  });
   const { work, record, replays } = await sandboxProject(app, suiteFiles({ a: steps }));
   await record(['--verbose'], secrets(1));
   await replays(['--verbose'], secrets(2));
