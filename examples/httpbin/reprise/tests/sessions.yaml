@@ -80,7 +80,7 @@ steps:
   - name: bearer
     method: GET
     url: /bearer
-    headers: { Authorization: "Bearer {{token}}" }
+    headers: { Authorization: "Bearer t-{{token}}" }
     assert:
       - { type: status_code, expected: 200 }
-      - { type: json_contains, key: $.token, expected: "{{token}}" }
+      - { type: json_equal, key: $.token, expected: "t-{{token}}" }
