@@ -29,6 +29,7 @@ export interface Take {
   steps: SandboxStep[];
   /** Only of a suite that passed. Credentials are still in it. */
   draft?: Recording;
+  endedAt: number;
 }
 
 /** One app's life while recording. */
@@ -96,7 +97,8 @@ export class RecordingApp {
     this.remember(calls.flat().filter(isSession));
     const shared = [...this.earlier.values()];
     this.remember(calls.flat());
-    if (result.verdict !== 'passed') return { result, steps };
+    const endedAt = Date.now();
+    if (result.verdict !== 'passed') return { result, steps, endedAt };
 
     const recorded = result.steps.flatMap(({ step, index, response }): RecordedStep[] => {
       const own = { name: step.name, at: spans[index]?.at ?? '', fresh: fresh.get(index) ?? [] };
@@ -116,7 +118,7 @@ export class RecordingApp {
     return {
       result,
       steps,
-      draft: { ...head, ...identity, fresh: fresh.get(-1) ?? [], start, steps: recorded, shared },
+      endedAt, draft: { ...head, ...identity, fresh: fresh.get(-1) ?? [], start, steps: recorded, shared },
     };
   }
 

@@ -28,7 +28,7 @@ export async function verify(
   const text = recordingText(credentials.hide(draft));
   const recording = credentials.restore(parseRecording(suite.name, text), text);
   // Whatever the app derives from the clock in whole seconds must differ now, to be learned.
-  await sleep(Date.parse(draft.steps.at(-1)?.at ?? '') + 1100 - Date.now(), context.signal);
+  await sleep(take.endedAt + 1000 - Date.now(), context.signal);
 
   const learner = new Learner(recording, protocolNamed, credentials.add, timeTest(suite, recording));
   try {

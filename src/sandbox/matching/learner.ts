@@ -3,7 +3,7 @@ import type { Json } from '../../json/value.ts';
 import { compare, learnNoise, type NoiseMap } from '../noise/differences.ts';
 import { fillings, learnPattern } from '../noise/pattern.ts';
 import type { Mock, Recording } from '../recording/model.ts';
-import { isSession, SuiteShelves, type Vocabularies } from './library.ts';
+import { SuiteShelves, type Vocabularies } from './library.ts';
 import { Player } from './player.ts';
 import { type Asked, type Entry, type Shelf, START } from './shelf.ts';
 
@@ -89,16 +89,18 @@ export class Learner extends Player {
         ? this.search(call, [start, suite.cold], false)
         : this.search(call, [start, suite.cold, suite.floating], true)) ??
       near ??
-      this.closest(call, [start, suite.cold, suite.sessions])
+      this.closest(call, [start, suite.cold, suite.sessions, suite.floating], true)
     );
   }
 
-  private closest(call: Asked, shelves: (Shelf | undefined)[]): Entry | undefined {
+  /** `again` takes used mocks too, unless they are writes: a poller asks any number of times. */
+  private closest(call: Asked, shelves: (Shelf | undefined)[], again = false): Entry | undefined {
     let best: { entry: Entry; distance: number } | undefined;
     for (const shelf of shelves) {
       let left = MAX_CANDIDATES;
       const line = shelf?.withOperation(call) ?? shelf?.withProtocol(call);
-      for (const entry of (line?.entries[0] && isSession(line.entries[0].mock) ? line.entries : line?.unused()) ?? []) {
+      const used = again ? line?.entries.filter((entry) => entry.used && entry.mock.effect !== 'write') : [];
+      for (const entry of again ? [...(line?.unused() ?? []), ...(used ?? [])] : (line?.unused() ?? [])) {
         if (left-- === 0) break;
         const distance = this.distance(entry, call);
         if (distance < (best?.distance ?? Infinity)) best = { entry, distance };
