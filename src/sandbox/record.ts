@@ -118,7 +118,8 @@ export class RecordingApp {
     return {
       result,
       steps,
-      endedAt, draft: { ...head, ...identity, fresh: fresh.get(-1) ?? [], start, steps: recorded, shared },
+      endedAt,
+      draft: { ...head, ...identity, fresh: fresh.get(-1) ?? [], start, steps: recorded, shared },
     };
   }
 

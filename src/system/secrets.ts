@@ -145,7 +145,7 @@ function endingAt(text: string, end: number): number {
   return hash;
 }
 
-function credentialsIn(name: string, value: string): string[] {
+export function credentialsIn(name: string, value: string): string[] {
   if (name.endsWith('cookie')) {
     const pairs = name === 'cookie' ? value.split(';') : value.split(';', 1);
     return pairs.flatMap((pair) => {

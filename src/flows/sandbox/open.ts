@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { stringifyJson } from '../../json/text.ts';
 import { DEFAULT_MAX_BODY } from '../../runner/http/transport.ts';
@@ -42,8 +41,6 @@ export async function withSandbox<T>(
     throw new CannotRun('the sandbox starts the app itself. Pass its command, as in -c "npm start".');
   if (appUrl === undefined)
     throw new CannotRun('the address that the app will listen on is missing. Pass --app-url URL.');
-  if (!statSync(appDir, { throwIfNoEntry: false })?.isDirectory())
-    throw new CannotRun(`--app-dir ${appDir} is no folder.`);
   const said = new Set<string>();
   const warn = (message: string) => said.has(message) || (said.add(message) && session.warn(message));
   if (jobs > 1)

@@ -13,7 +13,7 @@ export interface Protocol extends Vocabulary {
   replay(link: ReplayLink): Promise<void>;
 }
 
-interface Link {
+export interface Link {
   destination: Destination;
   /** No byte has been taken from it yet. */
   app: Wire;

@@ -1,0 +1,151 @@
+import { STATUS_CODES } from 'node:http';
+import { type Header, headerValue, headerValues } from '../../../runner/http/message.ts';
+import { formatSize } from '../../../system/words.ts';
+import { ByteQueue } from '../bytes.ts';
+import { ProtocolError } from '../protocol.ts';
+
+const MAX_HEAD = 256 * 1024;
+const MAX_LINE = 8 * 1024;
+export const REQUEST_LINE = /^([A-Z][A-Z_-]*) (\S+) HTTP\/1\.([01])$/;
+const STATUS_LINE = /^HTTP\/1\.[01] (\d{3})(?: .*)?$/;
+
+export interface Head {
+  /** The request line or the status line. */
+  line: string;
+  headers: Header[];
+}
+
+/** A head comes as soon as it is whole, and again with its body. */
+export type Part = { head: Head; body?: undefined } | { head: Head; body: Buffer };
+
+/** How a body ends: after so many bytes, at the last chunk, or with the connection. */
+type Framing = number | 'chunked' | 'close';
+
+export function statusOf({ line }: Head): number {
+  return Number(STATUS_LINE.exec(line)?.[1]);
+}
+
+export function hasNoBody(method: string, status: number): boolean {
+  return method === 'HEAD' || status < 200 || status === 204 || status === 304;
+}
+
+export function encodeHead({ line, headers }: Head): Buffer {
+  return Buffer.from(`${line}\r\n${headers.map(([name, value]) => `${name}: ${value}\r\n`).join('')}\r\n`, 'latin1');
+}
+
+export function statusLine(status: number): string {
+  return `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'Unknown'}`;
+}
+
+/** Decodes requests; or, given the method of the request that they answer, responses. */
+export class HttpDecoder {
+  private readonly queue = new ByteQueue();
+  private readonly reader = this.messages();
+  private parts: Part[] = [];
+  private ended = false;
+
+  constructor(
+    private readonly maxBytes: number,
+    private readonly answering?: () => string,
+  ) {}
+
+  push(chunk: Buffer): Part[] {
+    this.queue.push(chunk);
+    return this.resume();
+  }
+
+  /** The connection has closed, which is how some bodies end. */
+  end(): Part[] {
+    this.ended = true;
+    return this.resume();
+  }
+
+  private resume(): Part[] {
+    this.reader.next();
+    return this.parts.splice(0);
+  }
+
+  /** Yields whenever it needs more bytes. */
+  private *messages(): Generator<void> {
+    for (;;) {
+      let line = '';
+      while (line === '') line = yield* this.line(MAX_HEAD);
+      if (!(this.answering ? STATUS_LINE : REQUEST_LINE).test(line))
+        throw new ProtocolError('the bytes are not an HTTP/1 message');
+      const head = { line, headers: yield* this.headers() };
+      const framing = this.framingOf(head);
+      this.parts.push({ head });
+      const body =
+        framing === 'chunked'
+          ? yield* this.chunks()
+          : framing === 'close'
+            ? yield* this.rest()
+            : yield* this.bytes(framing);
+      this.parts.push({ head, body });
+    }
+  }
+
+  private framingOf(head: Head): Framing {
+    if (this.answering && hasNoBody(this.answering(), statusOf(head))) return 0;
+    if (/chunked\s*$/i.test(headerValue(head.headers, 'transfer-encoding') ?? '')) return 'chunked';
+    const [length, ...others] = new Set(headerValues(head.headers, 'content-length'));
+    if (length === undefined) return this.answering ? 'close' : 0;
+    if (others.length > 0 || !/^\d+$/.test(length))
+      throw new ProtocolError('an HTTP message has no single valid Content-Length');
+    return this.limited(Number(length));
+  }
+
+  private *headers(): Generator<void, Header[]> {
+    const headers: Header[] = [];
+    let room = MAX_HEAD;
+    for (let line = yield* this.line(room); line !== ''; line = yield* this.line(room)) {
+      room -= line.length + 2;
+      const colon = line.indexOf(':');
+      if (colon < 1) throw new ProtocolError('an HTTP header has no name');
+      headers.push([line.slice(0, colon), line.slice(colon + 1).trim()]);
+    }
+    return headers;
+  }
+
+  private *chunks(): Generator<void, Buffer> {
+    const chunks: Buffer[] = [];
+    for (let total = 0; ; ) {
+      const size = Number.parseInt(/^[\da-f]+(?=\s*(?:;|$))/i.exec(yield* this.line(MAX_LINE))?.[0] ?? '', 16);
+      if (Number.isNaN(size)) throw new ProtocolError('an HTTP chunk has no valid size');
+      if (size === 0) break;
+      total = this.limited(total + size);
+      chunks.push(yield* this.bytes(size));
+      if ((yield* this.line(MAX_LINE)) !== '') throw new ProtocolError('an HTTP chunk is longer than its size');
+    }
+    yield* this.headers();
+    return Buffer.concat(chunks);
+  }
+
+  private *rest(): Generator<void, Buffer> {
+    while (!this.ended) {
+      this.limited(this.queue.length);
+      yield;
+    }
+    return yield* this.bytes(this.queue.length);
+  }
+
+  private *bytes(size: number): Generator<void, Buffer> {
+    while (this.queue.length < size) yield;
+    return this.queue.take(size) ?? Buffer.alloc(0);
+  }
+
+  private *line(limit: number): Generator<void, string> {
+    for (;;) {
+      const end = this.queue.peek(Math.min(this.queue.length, Math.max(limit, 0)))?.indexOf('\n') ?? -1;
+      if (end !== -1) return (this.queue.take(end + 1)?.toString('latin1') ?? '').replace(/\r?\n$/, '');
+      if (this.queue.length >= limit)
+        throw new ProtocolError(`an HTTP head or line is over the limit of ${MAX_HEAD / 1024} KiB`);
+      yield;
+    }
+  }
+
+  private limited(size: number): number {
+    if (size <= this.maxBytes) return size;
+    throw new ProtocolError(`an HTTP body is over the limit of ${formatSize(this.maxBytes)} (--max-body)`);
+  }
+}

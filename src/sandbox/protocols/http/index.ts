@@ -1,0 +1,20 @@
+import type { Protocol } from '../protocol.ts';
+import { REQUEST_LINE } from './codec.ts';
+import { record, replay } from './connection.ts';
+import { describe, meaningOf } from './request.ts';
+
+export const http: Protocol = {
+  name: 'http',
+  speaksFirst: 'app',
+  recognises,
+  meaning: meaningOf,
+  describe,
+  record,
+  replay,
+};
+
+function recognises(opening: Buffer): boolean | undefined {
+  const [line = '', rest] = opening.toString('latin1', 0, 64 * 1024).split(/\r?\n/, 2);
+  if (rest !== undefined) return REQUEST_LINE.test(line);
+  return /^[A-Z][A-Z_-]{0,15}(?: (?:[/*h].*\r?)?)?$/.test(line) ? undefined : false;
+}

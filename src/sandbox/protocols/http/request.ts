@@ -1,0 +1,78 @@
+import { asText, stringifyJson } from '../../../json/text.ts';
+import type { JsonObject } from '../../../json/value.ts';
+import { decompress } from '../../../runner/http/decompress.ts';
+import { isLoopback } from '../../../runner/http/dial.ts';
+import { headerValue } from '../../../runner/http/message.ts';
+import { objectOf } from '../../../suite/fields.ts';
+import { percentDecoded } from '../../../system/secrets.ts';
+import { type Effect, type Meaning, serviceName } from '../../call.ts';
+import { type Link, ProtocolError } from '../protocol.ts';
+import { type Head, REQUEST_LINE } from './codec.ts';
+import { bodyMeaning, fieldsOf, storedBody } from './content.ts';
+import { tellFields, tellHeaders, withoutKeys } from './credentials.ts';
+
+export function methodOf({ line }: Head): string {
+  return line.slice(0, line.indexOf(' '));
+}
+
+export function hostOf(head: Head, { destination, secure }: Link): string {
+  const host = (destination.rewritten ? undefined : headerValue(head.headers, 'host')) ?? serviceName(destination);
+  return host.toLowerCase().replace(secure ? /:443$/ : /:80$/, '');
+}
+
+/** An offer of HTTP/2 can be passed over; any other change of protocol cannot be recorded. */
+export function refuseUpgrade(head: Head): void {
+  const upgrade = methodOf(head) === 'CONNECT' ? 'a CONNECT tunnel' : headerValue(head.headers, 'upgrade');
+  if (upgrade === undefined || /^(?:h2c|TLS\/.*)$/i.test(upgrade)) return;
+  throw new ProtocolError(
+    `${/websocket/i.test(upgrade) ? 'WebSocket' : upgrade} is not supported. To leave this service live, pass --pass-through with its host and port`,
+  );
+}
+
+export function wantsClose({ line, headers }: Head): boolean {
+  const connection = headerValue(headers, 'connection') ?? '';
+  return /close/i.test(connection) || (/^HTTP\/1\.0| HTTP\/1\.0$/.test(line) && !/keep-alive/i.test(connection));
+}
+
+/** Headers are left out: they carry credentials and tracing, and are not matched. */
+export async function toRequest(head: Head, body: Buffer, link: Link): Promise<JsonObject> {
+  const target = REQUEST_LINE.exec(head.line)?.[2] ?? '/';
+  const url = /^https?:\/\//i.test(target)
+    ? target.replace(/(?<=\/\/)[^/@]*@/, '')
+    : `${link.secure ? 'https' : 'http'}://${hostOf(head, link)}${target}`;
+  const encoding = headerValue(head.headers, 'content-encoding');
+  const content = storedBody(
+    encoding && body.length > 0 ? await decompress(body, encoding, link.maxBytes) : body,
+    headerValue(head.headers, 'content-type') ?? '',
+  );
+  tellHeaders(head.headers, link.secret);
+  tellFields(bodyMeaning(content), link.secret);
+  return { method: methodOf(head), url: withoutKeys(url, link.secret), ...content };
+}
+
+export function meaningOf(request: JsonObject): Meaning {
+  const [, scheme = '', host = '', path = '', query = ''] =
+    /^(\w+):\/\/([^/?]*)([^?]*)\??(.*)$/s.exec(asText(request.url ?? '')) ?? [];
+  // A service on this machine gets any free port.
+  const place = isLoopback(host.replace(/:\d+$/, '').replace(/^\[|\]$/g, '')) ? 'localhost' : host;
+  const values = {
+    path: path.split('/').slice(1).map(percentDecoded),
+    query: fieldsOf(query),
+    body: bodyMeaning(request),
+  };
+  return { operation: `${request.method} ${scheme}://${place}`, values };
+}
+
+export function describe(request: JsonObject): string {
+  const body = bodyMeaning(request);
+  return `${request.method} ${request.url}${body === null ? '' : ` ${stringifyJson(body)}`}`;
+}
+
+export function effectOf(request: JsonObject): Effect {
+  if (['GET', 'HEAD', 'OPTIONS'].includes(String(request.method))) return 'read';
+  // An app keeps a token for as long as it lasts, so whether it asks for one depends on what ran before.
+  const { query, grant_type } = objectOf(bodyMeaning(request));
+  const isGraphQlQuery =
+    typeof query === 'string' && /^\s*(?:query\b[^{]*)?\{/.test(query) && !/\bmutation\b/.test(query);
+  return isGraphQlQuery || grant_type !== undefined ? 'read' : 'write';
+}

@@ -1,0 +1,101 @@
+import { isIP } from 'node:net';
+import { connect, createSecureContext, type SecureContext, TLSSocket } from 'node:tls';
+import { errorCode, reasonOf } from '../../system/errors.ts';
+import { type Destination, serviceName } from '../call.ts';
+import { ProtocolError } from '../protocols/protocol.ts';
+import { Wire } from '../protocols/wire.ts';
+import { type Authority, createAuthority } from './authority.ts';
+import { type Hello, peekHello } from './hello.ts';
+import { trustEnvironment, trustedBefore } from './trust.ts';
+
+/** Opens the app's TLS. Both methods are called when the app's next bytes are its ClientHello. */
+export interface Interceptor {
+  /** What to add to the app's environment. */
+  env: Record<string, string>;
+  between(app: Wire, service: Wire, destination: Destination): Promise<{ app: Wire; service: Wire }>;
+  answer(app: Wire, destination: Destination): Promise<Wire>;
+}
+
+export interface InterceptorSettings {
+  scratch: string;
+  env: NodeJS.ProcessEnv;
+  /** From `--cacert`: also trusted for real services. */
+  ca?: Buffer | undefined;
+  warn(message: string): void;
+}
+
+const NOT_TRUSTED =
+  "the app refused the sandbox's certificate. A client that pins certificates, or has its own list of authorities, cannot be recorded: " +
+  'give it the file in REPRISE_CA_FILE, or leave the service live with --pass-through';
+
+export async function createInterceptor({ scratch, env, ca, warn }: InterceptorSettings): Promise<Interceptor> {
+  const authority = await createAuthority();
+  let stranger: Promise<Authority> | undefined;
+  let upstream: SecureContext | undefined;
+  return {
+    env: trustEnvironment(authority, scratch, env),
+    answer: async (app, destination) => accept(app, await peekHello(app), destination, authority, NOT_TRUSTED),
+
+    async between(app, plain, destination) {
+      const hello = await peekHello(app);
+      const host = (destination.rewritten ? undefined : hello.serverName) ?? destination.host;
+      upstream ??= createSecureContext({ ca: [trustedBefore(env), ...(ca ? [ca] : [])] });
+      const options = {
+        host,
+        servername: isIP(host) ? undefined : host,
+        ALPNProtocols: offered(hello),
+        secureContext: upstream,
+      };
+      const service = connect({ ...options, socket: plain.socket, rejectUnauthorized: false });
+      await handshake(service, 'secureConnect', (error) => `the TLS handshake with the real service failed: ${error}`);
+      if (service.authorized)
+        return { app: await accept(app, hello, destination, authority, NOT_TRUSTED), service: new Wire(service) };
+
+      // The app is shown a certificate as bad as the real one, so its own policy decides, as it would without the sandbox.
+      const doubt = `the certificate of ${serviceName(destination)} could not be verified (${service.authorizationError}). If a private authority signed it, pass --cacert`;
+      warn(`${doubt}. Only a client that does not verify can go on.`);
+      stranger ??= createAuthority();
+      return { app: await accept(app, hello, destination, await stranger, doubt), service: new Wire(service) };
+    },
+  };
+}
+
+function offered({ protocols }: Hello): string[] | undefined {
+  const usable = protocols.filter((name) => !/^(?:h2|grpc-exp)$/.test(name));
+  if (usable.length === 0 && protocols.length > 0) {
+    throw new ProtocolError(
+      'HTTP/2 (as gRPC uses it) is not supported. To leave this service live, pass --pass-through with its host and port',
+    );
+  }
+  return usable.length === 0 ? undefined : usable;
+}
+
+async function accept(
+  app: Wire,
+  hello: Hello,
+  { host }: Destination,
+  authority: Authority,
+  refusal: string,
+): Promise<Wire> {
+  const hosts = [...new Set([hello.serverName ?? host, host, 'localhost', '127.0.0.1', '::1'])];
+  const socket = new TLSSocket(app.socket, {
+    isServer: true,
+    ALPNProtocols: offered(hello),
+    secureContext: await authority.contextFor(hosts),
+  });
+  const wire = new Wire(socket);
+  await handshake(socket, 'secure', () => refusal);
+  return wire;
+}
+
+function handshake(socket: TLSSocket, done: string, explain: (error: string) => string): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const fail = (error?: unknown) =>
+      reject(
+        new ProtocolError(
+          explain(error instanceof Error ? errorCode(error) || reasonOf(error) : 'it closed the connection'),
+        ),
+      );
+    socket.once(done, resolve).on('error', fail).once('close', fail).once('end', fail);
+  });
+}
