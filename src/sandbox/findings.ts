@@ -26,7 +26,7 @@ export function mismatchFailures(step: Step, mismatches: readonly MockMismatch[]
       return { ...failure, message: `a recorded ${protocol} write was not made`, expected: call, actual: '(not made)' };
     return {
       ...failure,
-      message: `a ${protocol} call to ${service} has no mock`,
+      message: `this ${protocol} call to ${service} has no mock`,
       expected: nearest || '(no such call)',
       actual: call,
     };
@@ -61,10 +61,10 @@ export function rated(result: StepResult, { calls, mismatches, changes }: StepFi
   const risk =
     mismatches.length > 0 ? 'HIGH' : (RISKS.find((level) => changes.some((change) => change.risk === level)) ?? 'HIGH');
   const categories = [...new Set(changes.map(({ category }) => category))];
-  return { calls, mismatches, risk, categories, advice: [advice(result), ...hints].join(' ') };
+  return { calls, mismatches, risk, categories, advice: [advice(result, mismatches), ...hints].join(' ') };
 }
 
-function advice({ step, failures }: StepResult): string {
+function advice({ step, failures }: StepResult, mismatches: readonly MockMismatch[]): string {
   const pinned = step.assert
     .filter(({ index }) => failures.some(({ assertionIndex }) => assertionIndex === index))
     .map(({ type, key, expected, index }) => {
@@ -73,7 +73,8 @@ function advice({ step, failures }: StepResult): string {
     });
   const extracts = failures.flatMap(({ type, key }) => (type === 'extract' ? `the extract of ${key}` : []));
   const pins = [...pinned, ...extracts].join(' and ');
-  const ifMeant = pins
+  // After a miss the app has had an error for an answer, so its own says nothing about the assertions.
+  const ifMeant = pins && mismatches.every(({ kind }) => kind === 'unmade')
     ? `the old answer is pinned by ${pins}: update the suite first, then record, then replay.`
     : 'record again, then replay.';
   return `If the change is an accident, fix the code. If it is meant, ${ifMeant}`;

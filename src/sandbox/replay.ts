@@ -103,9 +103,10 @@ export class SuiteReplay {
         this.findings[index]?.calls.push(
           ...player.unmade(index).map((entry) => ({ ...player.describe(entry), outcome: 'not made' as const })),
         );
-      return late.length === 0
-        ? result
-        : { ...result, status: 'failed' as const, failures: [...result.failures, ...late] };
+      const failures = [...result.failures, ...late];
+      // A mismatch is the cause of whatever else failed, so it is told first.
+      failures.sort((a, b) => Number(b.type === 'mock') - Number(a.type === 'mock'));
+      return failures.length === 0 ? result : { ...result, status: 'failed' as const, failures };
     });
     const hints = [stage.lastWords ?? []].flat();
     return {
