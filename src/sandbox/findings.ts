@@ -74,8 +74,9 @@ function advice({ step, failures }: StepResult, mismatches: readonly MockMismatc
   const extracts = failures.flatMap(({ type, key }) => (type === 'extract' ? `the extract of ${key}` : []));
   const pins = [...pinned, ...extracts].join(' and ');
   // After a miss the app has had an error for an answer, so its own says nothing about the assertions.
-  const ifMeant = pins && mismatches.every(({ kind }) => kind === 'unmade')
-    ? `the old answer is pinned by ${pins}: update the suite first, then record, then replay.`
-    : 'record again, then replay.';
+  const ifMeant =
+    pins && mismatches.every(({ kind }) => kind === 'unmade')
+      ? `the old answer is pinned by ${pins}: update the suite first, then record, then replay.`
+      : 'record again, then replay.';
   return `If the change is an accident, fix the code. If it is meant, ${ifMeant}`;
 }

@@ -39,7 +39,10 @@ export async function sandboxProject(source, files, extraEnv = {}) {
     work.run([...words.slice(0, 2), ...flags, ...words.slice(2)], { env: { ...base, ...env } });
   const passing = async (words, env) => {
     const result = await run([...words, '--json'], env);
-    expect(result.code, result.stdout + result.stderr).toBe(0);
+    expect(
+      result.code,
+      (result.json?.failed_steps ?? []).map(({ error, diff }) => `${error}\n${diff}\n`) + result.stderr,
+    ).toBe(0);
     return result.json;
   };
   return {

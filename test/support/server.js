@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createTcpServer } from 'node:net';
@@ -36,11 +37,15 @@ export async function serve(handler, host = '127.0.0.1') {
   return { url: `http://${host.includes(':') ? `[${host}]` : host}:${port}`, port, requests, server };
 }
 
-/** A loopback port on which nothing listens. */
+/** A loopback port on which nothing listens. It lies below those that the system hands out, so it stays free. */
 export async function freePort() {
+  const port = randomInt(10_000, 32_000);
   const server = createTcpServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
+  try {
+    await once(server.listen(port, '127.0.0.1'), 'listening');
+  } catch {
+    return freePort();
+  }
   await once(server.close(), 'close');
   return port;
 }

@@ -92,11 +92,13 @@ async function replay(link: ReplayLink): Promise<void> {
     turn = Buffer.concat([turn, bytes]);
     if (turn.length > maxBytes)
       throw new ProtocolError(`a message is over the limit of ${formatSize(maxBytes)} (--max-body)`);
-    const known = link.similar({ sent: '' }).map(({ request }) => fromStored(request.sent ?? ''));
+    const calls = link.similar({ sent: '' });
+    const known = calls.map(({ request }) => fromStored(request.sent ?? ''));
     // Two turns that got no answer in between may come together.
+    const unanswered = known.filter((_sent, index) => objectOf(calls[index]?.response).received === undefined);
     const whole = known.some((sent) => sent.equals(turn))
       ? undefined
-      : known.find((sent) => turn.subarray(0, sent.length).equals(sent));
+      : unanswered.find((sent) => turn.subarray(0, sent.length).equals(sent));
     const isPart = known.some((sent) => sent.length > turn.length && sent.subarray(0, turn.length).equals(turn));
     if (whole && !isPart) {
       app.unread(turn.subarray(whole.length));
