@@ -157,7 +157,8 @@ export class SuiteReplay {
 
   private async awaitWrites(unmade: () => Entry[], isHopeful: boolean): Promise<void> {
     const isOver = () => this.player.hasMismatch || unmade().length === 0;
-    await waitUntil(isOver, isHopeful ? GRACE_MS : QUIET_MS.last, this.sandbox.context.signal);
+    const limit = isHopeful && this.reported.size === 0 ? GRACE_MS : QUIET_MS.last;
+    await waitUntil(isOver, limit, this.sandbox.context.signal);
   }
 
   /** Books the unmade writes on a step and, if it `isCurrent`, what the player has seen since the last time. */

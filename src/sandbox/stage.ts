@@ -60,7 +60,7 @@ export class Stage {
     await this.stop();
     const { capture, command, directory, appUrl, dependencies, passThrough, maxBytes, tls, warn, emit } = this.settings;
     const { scratch } = this;
-    this.interceptor ??= await createInterceptor({ scratch, env: process.env, ca: tls.ca, warn });
+    this.interceptor ??= createInterceptor({ scratch, env: process.env, ca: tls.ca, warn });
     const proxySettings = { tls: this.interceptor, maxBytes, passThrough, warn, problem };
     const proxy = new OutboundProxy(serving(proxySettings), proxySettings);
     const env = { ...process.env, ...this.interceptor.env };

@@ -20,7 +20,7 @@ async function through(serving, destination, { ca, maxBytes = 64 * 2 ** 20, pass
   onTestFinished(() => rmSync(scratch, { recursive: true }));
   const heard = { warnings: [], problems: [] };
   const warn = (message) => heard.warnings.push(message);
-  const tls = await createInterceptor({ scratch, env: {}, ca, warn });
+  const tls = createInterceptor({ scratch, env: {}, ca, warn });
   const settings = { tls, maxBytes, passThrough, warn, problem: (_service, message) => heard.problems.push(message) };
   const proxy = new OutboundProxy(serving(settings), settings);
   const port = await listen(createServer({ pauseOnConnect: true }, (socket) => proxy.accept(socket, destination)));

@@ -4,7 +4,7 @@ import { errorCode, reasonOf } from '../../system/errors.ts';
 import { type Destination, serviceName } from '../call.ts';
 import { ProtocolError } from '../protocols/protocol.ts';
 import { Wire } from '../protocols/wire.ts';
-import { type Authority, createAuthority } from './authority.ts';
+import { Authority } from './authority.ts';
 import { type Hello, peekHello } from './hello.ts';
 import { trustEnvironment, trustedBefore } from './trust.ts';
 
@@ -28,9 +28,9 @@ const NOT_TRUSTED =
   "the app refused the sandbox's certificate. A client that pins certificates, or has its own list of authorities, cannot be recorded: " +
   'give it the file in REPRISE_CA_FILE, or leave the service live with --pass-through';
 
-export async function createInterceptor({ scratch, env, ca, warn }: InterceptorSettings): Promise<Interceptor> {
-  const authority = await createAuthority();
-  let stranger: Promise<Authority> | undefined;
+export function createInterceptor({ scratch, env, ca, warn }: InterceptorSettings): Interceptor {
+  const authority = new Authority();
+  let stranger: Authority | undefined;
   let upstream: SecureContext | undefined;
   return {
     env: trustEnvironment(authority, scratch, env),
@@ -54,8 +54,8 @@ export async function createInterceptor({ scratch, env, ca, warn }: InterceptorS
       // The app is shown a certificate as bad as the real one, so its own policy decides, as it would without the sandbox.
       const doubt = `the certificate of ${serviceName(destination)} could not be verified (${service.authorizationError}). If a private authority signed it, pass --cacert`;
       warn(`${doubt}. Only a client that does not verify can go on.`);
-      stranger ??= createAuthority();
-      return { app: await accept(app, hello, destination, await stranger, doubt), service: new Wire(service) };
+      stranger ??= new Authority();
+      return { app: await accept(app, hello, destination, stranger, doubt), service: new Wire(service) };
     },
   };
 }
@@ -81,7 +81,7 @@ async function accept(
   const socket = new TLSSocket(app.socket, {
     isServer: true,
     ALPNProtocols: offered(hello),
-    secureContext: await authority.contextFor(hosts),
+    secureContext: authority.contextFor(hosts),
   });
   const wire = new Wire(socket);
   await handshake(socket, 'secure', () => refusal);
