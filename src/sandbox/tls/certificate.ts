@@ -33,7 +33,7 @@ const SIGNS_DATA = hex('03020780');
 
 const YEAR_MS = 365 * 24 * 3600 * 1000;
 /** The app's clock may be set back to when a recording was made. */
-const NOT_BEFORE = new Date('2020-01-01');
+const NOT_BEFORE = new Date('2000-01-01');
 
 export interface Party {
   name: string;

@@ -7,7 +7,7 @@ const SERVER_NAME = 0;
 const ALPN = 16;
 
 export function isClientHello(opening: Buffer): boolean | undefined {
-  if (opening[0] !== HANDSHAKE || (opening[1] ?? 3) !== 3) return false;
+  if ((opening[0] ?? HANDSHAKE) !== HANDSHAKE || (opening[1] ?? 3) !== 3) return false;
   return opening.length > RECORD_HEAD ? opening[RECORD_HEAD] === 1 : undefined;
 }
 

@@ -1,10 +1,10 @@
 import { isIP } from 'node:net';
 import { connect, createSecureContext, type SecureContext, TLSSocket } from 'node:tls';
-import { errorCode, reasonOf } from '../../system/errors.ts';
 import { type Destination, serviceName } from '../call.ts';
 import { ProtocolError } from '../protocols/protocol.ts';
 import { Wire } from '../protocols/wire.ts';
 import { Authority } from './authority.ts';
+import { explainFailure, isTlsError, LEAVE_LIVE } from './failures.ts';
 import { type Hello, peekHello } from './hello.ts';
 import { trustEnvironment, trustedBefore } from './trust.ts';
 
@@ -47,25 +47,35 @@ export function createInterceptor({ scratch, env, ca, warn }: InterceptorSetting
         secureContext: upstream,
       };
       const service = connect({ ...options, socket: plain.socket, rejectUnauthorized: false });
-      await handshake(service, 'secureConnect', (error) => `the TLS handshake with the real service failed: ${error}`);
-      if (service.authorized)
-        return { app: await accept(app, hello, destination, authority, NOT_TRUSTED), service: new Wire(service) };
+      await handshake(service, 'secureConnect', explainFailure);
+      // Under TLS 1.3 a service refuses a client only after the handshake, perhaps before any protocol is listening.
+      let refused: string | undefined;
+      service.on('error', (error) => {
+        if (!isTlsError(error)) return;
+        refused = explainFailure(error);
+        warn(`${serviceName(destination)}: ${refused}`);
+      });
+      const open = async (signer: Authority, refusal: string) => {
+        const opened = await accept(app, hello, destination, signer, refusal);
+        if (refused) throw new ProtocolError(refused);
+        return { app: opened, service: new Wire(service) };
+      };
+      if (service.authorized) return open(authority, NOT_TRUSTED);
 
       // The app is shown a certificate as bad as the real one, so its own policy decides, as it would without the sandbox.
       const doubt = `the certificate of ${serviceName(destination)} could not be verified (${service.authorizationError}). If a private authority signed it, pass --cacert`;
       warn(`${doubt}. Only a client that does not verify can go on.`);
       stranger ??= new Authority();
-      return { app: await accept(app, hello, destination, stranger, doubt), service: new Wire(service) };
+      return open(stranger, doubt);
     },
   };
 }
 
 function offered({ protocols }: Hello): string[] | undefined {
+  if (protocols.includes('http/1.1')) return ['http/1.1'];
   const usable = protocols.filter((name) => !/^(?:h2|grpc-exp)$/.test(name));
   if (usable.length === 0 && protocols.length > 0) {
-    throw new ProtocolError(
-      'HTTP/2 (as gRPC uses it) is not supported. To leave this service live, pass --pass-through with its host and port',
-    );
+    throw new ProtocolError(`HTTP/2 (as gRPC uses it) is not supported. ${LEAVE_LIVE}`);
   }
   return usable.length === 0 ? undefined : usable;
 }
@@ -78,24 +88,18 @@ async function accept(
   refusal: string,
 ): Promise<Wire> {
   const hosts = [...new Set([hello.serverName ?? host, host, 'localhost', '127.0.0.1', '::1'])];
-  const socket = new TLSSocket(app.socket, {
-    isServer: true,
-    ALPNProtocols: offered(hello),
-    secureContext: authority.contextFor(hosts),
-  });
+  const secureContext = authority.contextFor(hosts);
+  // A socket that has closed meanwhile would never report the handshake's end.
+  if (app.socket.destroyed) throw new ProtocolError('the app closed the connection during its TLS handshake');
+  const socket = new TLSSocket(app.socket, { isServer: true, ALPNProtocols: offered(hello), secureContext });
   const wire = new Wire(socket);
   await handshake(socket, 'secure', () => refusal);
   return wire;
 }
 
-function handshake(socket: TLSSocket, done: string, explain: (error: string) => string): Promise<void> {
+function handshake(socket: TLSSocket, done: string, explain: (error: unknown) => string): Promise<void> {
   return new Promise((resolve, reject) => {
-    const fail = (error?: unknown) =>
-      reject(
-        new ProtocolError(
-          explain(error instanceof Error ? errorCode(error) || reasonOf(error) : 'it closed the connection'),
-        ),
-      );
+    const fail = (error?: unknown) => reject(new ProtocolError(explain(error)));
     socket.once(done, resolve).on('error', fail).once('close', fail).once('end', fail);
   });
 }

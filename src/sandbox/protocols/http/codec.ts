@@ -37,6 +37,10 @@ export function statusLine(status: number): string {
   return `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'Unknown'}`;
 }
 
+export function overLimit(maxBytes: number): ProtocolError {
+  return new ProtocolError(`an HTTP body is over the limit of ${formatSize(maxBytes)} (--max-body)`);
+}
+
 /** Decodes requests; or, given the method of the request that they answer, responses. */
 export class HttpDecoder {
   private readonly queue = new ByteQueue();
@@ -88,6 +92,8 @@ export class HttpDecoder {
   private framingOf(head: Head): Framing {
     if (this.answering && hasNoBody(this.answering(), statusOf(head))) return 0;
     if (/chunked\s*$/i.test(headerValue(head.headers, 'transfer-encoding') ?? '')) return 'chunked';
+    if (!this.answering && headerValue(head.headers, 'transfer-encoding') !== undefined)
+      throw new ProtocolError('an HTTP request has a Transfer-Encoding that does not end in chunked');
     const [length, ...others] = new Set(headerValues(head.headers, 'content-length'));
     if (length === undefined) return this.answering ? 'close' : 0;
     if (others.length > 0 || !/^\d+$/.test(length))
@@ -139,13 +145,15 @@ export class HttpDecoder {
       const end = this.queue.peek(Math.min(this.queue.length, Math.max(limit, 0)))?.indexOf('\n') ?? -1;
       if (end !== -1) return (this.queue.take(end + 1)?.toString('latin1') ?? '').replace(/\r?\n$/, '');
       if (this.queue.length >= limit)
-        throw new ProtocolError(`an HTTP head or line is over the limit of ${MAX_HEAD / 1024} KiB`);
+        throw new ProtocolError(
+          `an HTTP head is over the limit of ${MAX_HEAD / 1024} KiB, or a chunk's size line over ${MAX_LINE / 1024} KiB`,
+        );
       yield;
     }
   }
 
   private limited(size: number): number {
     if (size <= this.maxBytes) return size;
-    throw new ProtocolError(`an HTTP body is over the limit of ${formatSize(this.maxBytes)} (--max-body)`);
+    throw overLimit(this.maxBytes);
   }
 }

@@ -1,16 +1,22 @@
 import { NestingError, parseJson } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
+import { percentDecoded } from '../../../system/escapes.ts';
 import { fromStored, toStored } from '../bytes.ts';
 
 // A request's body, in the form that is stored and in the form that is matched.
 
+/** Unlike URLSearchParams, it keeps escapes that are not UTF-8, so that `%E8` and `%E9` stay different. */
 export function fieldsOf(encoded: string): JsonObject {
-  const fields = new URLSearchParams(encoded);
+  const fields = new Map<string, string[]>();
+  const decoded = (text: string) => percentDecoded(text.replaceAll('+', ' '));
+  for (const pair of encoded.split('&').filter(Boolean)) {
+    const [name = '', ...rest] = pair.split('=');
+    const values = fields.get(decoded(name)) ?? [];
+    values.push(decoded(rest.join('=')));
+    fields.set(decoded(name), values);
+  }
   return Object.fromEntries(
-    [...new Set(fields.keys())].map((name) => {
-      const values = fields.getAll(name);
-      return [name, values.length === 1 ? (values[0] ?? '') : values];
-    }),
+    [...fields].map(([name, values]) => [name, values.length === 1 ? (values[0] ?? '') : values]),
   );
 }
 
@@ -18,25 +24,34 @@ export function fieldsOf(encoded: string): JsonObject {
 export function storedBody(bytes: Buffer, contentType: string): JsonObject {
   if (bytes.length === 0) return {};
   const type = contentType.split(';')[0]?.trim().toLowerCase() ?? '';
-  const boundary = /^multipart\/.*boundary=(?:"([^"]+)"|([^;\s]+))/i.exec(contentType);
-  if (!boundary) return { type, body: toStored(bytes) };
-  const pieces = `\r\n${bytes.toString('latin1')}`.split(`\r\n--${boundary[1] ?? boundary[2]}`).slice(1, -1);
-  const parts = pieces.map((piece) => {
+  const boundary = type.startsWith('multipart/') ? parameter(contentType, 'boundary') : undefined;
+  const parts = boundary ? partsOf(bytes, boundary) : undefined;
+  return parts ? { type, parts } : { type, body: toStored(bytes) };
+}
+
+function parameter(header: string, name: string): string | undefined {
+  const [, quoted, bare] =
+    new RegExp(String.raw`;\s*${name}=(?:"((?:[^"\\]|\\.)*)"|([^;\s]+))`, 'i').exec(header) ?? [];
+  return quoted ?? bare;
+}
+
+/** Undefined when the body is not whole parts: it is then matched as it is, so that none of it goes unseen. */
+function partsOf(bytes: Buffer, boundary: string): JsonObject[] | undefined {
+  const pieces = `\r\n${bytes.toString('latin1')}`.split(`\r\n--${boundary}`).slice(1);
+  if (!pieces.pop()?.startsWith('--') || !pieces.every((piece) => piece.includes('\r\n\r\n'))) return undefined;
+  return pieces.map((piece) => {
     const end = piece.indexOf('\r\n\r\n');
     const head = Buffer.from(piece.slice(0, end), 'latin1').toString();
-    const [name = '', filename, partType] = [
-      /[; ]name="([^"]*)"/i,
-      /[; ]filename="([^"]*)"/i,
-      /^content-type: *(.*)/im,
-    ].map((field) => field.exec(head)?.[1]);
+    const disposition = /^content-disposition:(.*)/im.exec(head)?.[1] ?? '';
+    const filename = parameter(disposition, 'filename') ?? parameter(disposition, String.raw`filename\*`);
+    const type = /^content-type: *(.*)/im.exec(head)?.[1];
     return {
-      name,
+      name: parameter(disposition, 'name') ?? '',
       ...(filename && { filename }),
-      ...(partType && { type: partType }),
+      ...(type && { type }),
       body: toStored(Buffer.from(piece.slice(end + 4), 'latin1')),
     };
   });
-  return { type, parts };
 }
 
 export function bodyMeaning({ type, body, parts }: JsonObject): Json {

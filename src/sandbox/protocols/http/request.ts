@@ -1,15 +1,15 @@
 import { asText, stringifyJson } from '../../../json/text.ts';
 import type { JsonObject } from '../../../json/value.ts';
-import { decompress } from '../../../runner/http/decompress.ts';
 import { isLoopback } from '../../../runner/http/dial.ts';
 import { headerValue } from '../../../runner/http/message.ts';
-import { objectOf } from '../../../suite/fields.ts';
+import { listOf, objectOf } from '../../../suite/fields.ts';
 import { percentDecoded } from '../../../system/secrets.ts';
 import { type Effect, type Meaning, serviceName } from '../../call.ts';
 import { type Link, ProtocolError } from '../protocol.ts';
 import { type Head, REQUEST_LINE } from './codec.ts';
 import { bodyMeaning, fieldsOf, storedBody } from './content.ts';
-import { tellFields, tellHeaders, withoutKeys } from './credentials.ts';
+import { tellFields, tellHeaders, withoutKeys, withoutLogin } from './credentials.ts';
+import { unpack } from './encodings.ts';
 
 export function methodOf({ line }: Head): string {
   return line.slice(0, line.indexOf(' '));
@@ -38,15 +38,15 @@ export function wantsClose({ line, headers }: Head): boolean {
 export async function toRequest(head: Head, body: Buffer, link: Link): Promise<JsonObject> {
   const target = REQUEST_LINE.exec(head.line)?.[2] ?? '/';
   const url = /^https?:\/\//i.test(target)
-    ? target.replace(/(?<=\/\/)[^/@]*@/, '')
-    : `${link.secure ? 'https' : 'http'}://${hostOf(head, link)}${target}`;
-  const encoding = headerValue(head.headers, 'content-encoding');
+    ? withoutLogin(target, link.secret)
+    : `${link.secure ? 'https' : 'http'}://${hostOf(head, link)}${target === '*' ? '/*' : target}`;
   const content = storedBody(
-    encoding && body.length > 0 ? await decompress(body, encoding, link.maxBytes) : body,
+    (await unpack(body, head.headers, link.maxBytes)) ?? body,
     headerValue(head.headers, 'content-type') ?? '',
   );
   tellHeaders(head.headers, link.secret);
   tellFields(bodyMeaning(content), link.secret);
+  for (const { name = '', body } of listOf(content.parts).map(objectOf)) tellFields(body, link.secret, asText(name));
   return { method: methodOf(head), url: withoutKeys(url, link.secret), ...content };
 }
 
@@ -70,9 +70,16 @@ export function describe(request: JsonObject): string {
 
 export function effectOf(request: JsonObject): Effect {
   if (['GET', 'HEAD', 'OPTIONS'].includes(String(request.method))) return 'read';
+  const body = objectOf(bodyMeaning(request));
   // An app keeps a token for as long as it lasts, so whether it asks for one depends on what ran before.
-  const { query, grant_type } = objectOf(bodyMeaning(request));
-  const isGraphQlQuery =
-    typeof query === 'string' && /^\s*(?:query\b[^{]*)?\{/.test(query) && !/\bmutation\b/.test(query);
-  return isGraphQlQuery || grant_type !== undefined ? 'read' : 'write';
+  return request.method === 'POST' && (body.grant_type !== undefined || isGraphQlQuery(body)) ? 'read' : 'write';
+}
+
+/** Strict, since a write that is taken for a read could be dropped unnoticed. */
+function isGraphQlQuery({ query, ...rest }: JsonObject): boolean {
+  if (typeof query !== 'string' || /\bmutation\b/.test(query)) return false;
+  return (
+    Object.keys(rest).every((name) => ['variables', 'operationName', 'extensions'].includes(name)) &&
+    /^\s*(?:(?:query|fragment)\b[^{]*\{|\{\s*[\w.])/.test(query.replace(/^[ \t]*#.*/gm, ''))
+  );
 }

@@ -1,43 +1,32 @@
-import { brotliCompressSync, constants, deflateSync, gzipSync } from 'node:zlib';
 import { asText } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
-import { decompress } from '../../../runner/http/decompress.ts';
-import { type Header, headerValue, headerValues, withoutHeaders } from '../../../runner/http/message.ts';
+import { type Header, headerValues, withoutHeaders } from '../../../runner/http/message.ts';
 import { numberOf, objectOf, oneOrMany } from '../../../suite/fields.ts';
 import { fromStored, toStored } from '../bytes.ts';
 import type { Link } from '../protocol.ts';
 import { encodeHead, type Head, hasNoBody, statusLine, statusOf } from './codec.ts';
-import { jsonIn } from './content.ts';
+import { fieldsOf, jsonIn } from './content.ts';
 import { tellFields, tellHeaders } from './credentials.ts';
+import { pack, unpack } from './encodings.ts';
 
 const OF_THE_CONNECTION = ['connection', 'keep-alive', 'transfer-encoding', 'trailer', 'upgrade', 'alt-svc'];
 
-const PACKERS: Record<string, (bytes: Buffer) => Buffer> = {
-  gzip: gzipSync,
-  deflate: deflateSync,
-  br: (bytes) => brotliCompressSync(bytes, { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } }),
-};
-
-/** A body in an encoding that cannot be made again is kept as it came. */
-function packerOf(headers: readonly Header[]) {
-  const encoding = headerValue(headers, 'content-encoding')?.toLowerCase() ?? '';
-  return Object.hasOwn(PACKERS, encoding) ? { encoding, pack: PACKERS[encoding] } : undefined;
-}
-
 export async function toResponse(method: string, head: Head, bytes: Buffer, link: Link): Promise<JsonObject> {
-  const packer = bytes.length > 0 ? packerOf(head.headers) : undefined;
-  const body = toStored(packer ? await decompress(bytes, packer.encoding, link.maxBytes) : bytes);
+  const plain = await unpack(bytes, head.headers, link.maxBytes);
+  const body = toStored(plain ?? bytes);
   const kept = withoutHeaders(
     head.headers,
     method === 'HEAD' ? OF_THE_CONNECTION : [...OF_THE_CONNECTION, 'content-length'],
   );
   tellHeaders(kept, link.secret);
-  if (typeof body === 'string' && /_token"|_secret"/i.test(body)) tellFields(jsonIn(body), link.secret);
+  // Some OAuth servers answer with a form.
+  if (typeof body === 'string' && /(?:token|secret)["=]/i.test(body))
+    tellFields(jsonIn(body) ?? (/\s/.test(body.trim()) ? undefined : fieldsOf(body.trim())), link.secret);
   const headers = kept.map(([name]) => {
     const values = headerValues(kept, name);
     return [name.toLowerCase(), values.length === 1 ? values[0] : values];
   });
-  return { status: statusOf(head), headers: Object.fromEntries(headers), body };
+  return { status: statusOf(head), headers: Object.fromEntries(headers), body, ...(!plain && { packed: true }) };
 }
 
 export function encodeResponse(method: string, response: Json, isLast: boolean): Buffer {
@@ -48,10 +37,12 @@ export function encodeResponse(method: string, response: Json, isLast: boolean):
   );
   if (isLast) headers.push(['connection', 'close']);
   if (hasNoBody(method, status)) return encodeHead({ line: statusLine(status), headers });
-  const plain = fromStored(fields.body ?? '');
-  const body = (plain.length > 0 && packerOf(headers)?.pack?.(plain)) || plain;
+  const stored = fromStored(fields.body ?? '');
+  const body = fields.packed ? stored : pack(stored, headers);
+  // An answer that broke off promises more than it gives.
+  const length = body.length + (fields.closes ? 1 : 0);
   return Buffer.concat([
-    encodeHead({ line: statusLine(status), headers: [...headers, ['content-length', String(body.length)]] }),
+    encodeHead({ line: statusLine(status), headers: [...headers, ['content-length', String(length)]] }),
     body,
   ]);
 }
