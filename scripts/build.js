@@ -1,8 +1,9 @@
 // Bundles src/ into dist/. Each dynamic import becomes a chunk, so a command loads only what it uses.
-import { chmodSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { scriptChunks, withoutUnusedUndici } from './build-chunks.js';
 import { licenceNotices } from './build-licences.js';
 import { buildValidator } from './build-validator.js';
 
@@ -19,16 +20,11 @@ const { outputFiles, metafile } = await build({
   target: 'node20',
   // libsql finds its prebuilt binary beside itself; pg asks for the other only on request.
   external: ['libsql', 'pg-native'],
-  minifyWhitespace: true,
   minifySyntax: true,
-  lineLimit: 400,
   legalComments: 'none',
   metafile: true,
   write: false,
-  // Bundled CommonJS libraries still ask for Node's own modules through require.
-  banner: {
-    js: "import{createRequire as __requireFrom}from'node:module';const require=__requireFrom(import.meta.url);",
-  },
+  plugins: [withoutUnusedUndici],
   logLevel: 'warning',
 });
 
@@ -42,15 +38,19 @@ const programs = await build({
   format: 'cjs',
   platform: 'node',
   target: 'node16',
+  minifyWhitespace: true,
+  lineLimit: 400,
   legalComments: 'none',
   metafile: true,
   write: false,
   logLevel: 'warning',
 });
 
-const files = new Map(
-  [...outputFiles, ...programs.outputFiles].map(({ path, contents }) => [basename(path), contents]),
-);
+const files = new Map([
+  ...(await scriptChunks(outputFiles)),
+  ...programs.outputFiles.map(({ path, contents }) => [basename(path), contents]),
+]);
+files.set('loader.cjs', readFileSync('scripts/build-loader.cjs'));
 files.set('THIRD-PARTY-LICENSES.txt', licenceNotices(Object.keys({ ...metafile.inputs, ...programs.metafile.inputs })));
 
 // The entry file goes last and each file is renamed into place, so a run during a build sees whole files.

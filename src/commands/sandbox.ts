@@ -24,6 +24,8 @@ function definition(
       'sync',
     ],
     async run({ args, options, session }) {
+      // The probe runs in other processes, so it can do that while the rest loads.
+      if (options.capture !== 'portable') void (await import('../sandbox/capture/namespace/probe.ts')).probe();
       const flow =
         job === 'record'
           ? (await import('../flows/sandbox/record.ts')).recordSuites

@@ -131,11 +131,14 @@ test('a failed upload keeps the local report, says so, and is not exit 0', async
 
 test('a run of files never loads the database code', async () => {
   const app = await usersApp();
-  const work = project({ 'reprise/tests/a.json': usersSuite() });
+  const spy = `const fs = require('node:fs'), { readFileSync } = fs;
+    fs.readFileSync = (...args) => (/dist.*js$/.test(args[0]) && console.error('loads', args[0]), readFileSync(...args));`;
+  const work = project({ 'reprise/tests/a.json': usersSuite(), 'spy.cjs': spy });
   const loadsDatabase = async (...flags) => {
-    const { stderr } = await work.run(['test-suite', '--base-url', app.url, ...flags], { env: { NODE_DEBUG: 'esm' } });
-    const chunks = new Set(stderr.match(/(?<=file:\/\/)\/\S+\/dist\/[\w-]+\.js/g));
-    return [...chunks].some((chunk) => /libsql|insertInto/.test(readFileSync(chunk, 'utf8')));
+    const { stderr } = await work.run(['test-suite', '--base-url', app.url, ...flags], {
+      env: { NODE_OPTIONS: '--require ./spy.cjs' },
+    });
+    return stderr.match(/(?<=^loads ).*/gm).some((chunk) => /libsql|insertInto/.test(readFileSync(chunk, 'utf8')));
   };
   expect([await loadsDatabase('--sync'), await loadsDatabase()]).toEqual([true, false]);
 });

@@ -1,0 +1,37 @@
+import { basename } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { transform } from 'esbuild';
+import loader from './build-loader.cjs';
+
+/** The loader reads a chunk as Latin-1, which is quickest; esbuild leaves other characters only in patterns. */
+const ascii = (code) =>
+  code.replace(/[\u0080-\uffff]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
+/** esbuild splits only ES modules, and Node starts sooner without them. Gives each chunk as a script, with its compiled code. */
+export async function scriptChunks(outputFiles) {
+  const options = {
+    format: 'cjs',
+    platform: 'node',
+    minifyWhitespace: true,
+    lineLimit: 400,
+    supported: { 'dynamic-import': false },
+  };
+  const files = [];
+  for (const { path, text } of outputFiles) {
+    const code = ascii((await transform(text, options)).code);
+    // Without this, V8 would compile each function only when it is first called, and so leave it out.
+    setFlagsFromString('--no-lazy');
+    const script = loader.compile(code, path);
+    setFlagsFromString('--lazy');
+    files.push([`${basename(path)}.v8`, script.createCachedData()], [basename(path), code]);
+  }
+  return files;
+}
+
+/** Parts of undici for what Reprise never asks of it: HTTP/2, and bodies in the manner of fetch. */
+export const withoutUnusedUndici = {
+  name: 'without-unused-undici',
+  setup(build) {
+    build.onLoad({ filter: /undici.lib.(?:dispatcher.client-h2|web.fetch.body)\.js$/ }, () => ({ contents: '' }));
+  },
+};
