@@ -1,12 +1,13 @@
 import { CannotRun } from '../../system/errors.ts';
 import { http } from './http/index.ts';
+import { mysql } from './mysql/index.ts';
 import { postgres } from './postgres/index.ts';
 import type { Protocol } from './protocol.ts';
 import { redis } from './redis/index.ts';
 import { tcp } from './tcp/index.ts';
 
 /** In the order in which they are tried. */
-export const PROTOCOLS: Protocol[] = [http, redis, postgres];
+export const PROTOCOLS: Protocol[] = [http, mysql, redis, postgres];
 
 export function protocolNamed(name: string): Protocol {
   const protocol = [...PROTOCOLS, tcp].find((known) => known.name === name);

@@ -2,7 +2,7 @@ import { NestingError, parseJson, stringifyJson } from '../../../json/text.ts';
 import { isNumber, type Json, type JsonObject } from '../../../json/value.ts';
 import type { Meaning } from '../../call.ts';
 import { parseInstant } from '../../noise/times.ts';
-import { meaning as meaningOfSql } from '../sql/meaning.ts';
+import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
 import { POSTGRES } from './dialect.ts';
 import type { Execution, Request, Value } from './model.ts';
 
@@ -71,8 +71,4 @@ function describeExecution({ sql, parameters, after, input, aborted, from_row }:
     from_row !== undefined && `(from row ${from_row})`,
   ];
   return parts.filter(Boolean).join(' ');
-}
-
-function oneLine(sql: string): string {
-  return sql.replace(/\s+/g, ' ').trim();
 }

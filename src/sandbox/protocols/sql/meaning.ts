@@ -29,3 +29,7 @@ export function passwordsIn(tokens: readonly Token[]): string[] {
     return kind === 'string' && before && spelling(before) === 'password' ? [text] : [];
   });
 }
+
+export function oneLine(sql: string): string {
+  return sql.replace(/\s+/g, ' ').trim();
+}

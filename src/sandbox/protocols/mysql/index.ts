@@ -1,0 +1,47 @@
+import { stringifyJson } from '../../../json/text.ts';
+import type { JsonObject } from '../../../json/value.ts';
+import type { Meaning } from '../../call.ts';
+import type { Protocol } from '../protocol.ts';
+import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
+import { MYSQL, withCommentsOpened } from './dialect.ts';
+import { isGreeting } from './handshake.ts';
+import { record } from './record.ts';
+import { replay } from './replay.ts';
+import type { Execution } from './session.ts';
+
+type Request = { greeting: true } | { login: string } | { prepare: string } | Execution;
+
+export const mysql: Protocol = {
+  name: 'mysql',
+  speaksFirst: 'service',
+  recognises: isGreeting,
+  meaning,
+  describe,
+  record,
+  replay,
+};
+
+function meaning(stored: JsonObject): Meaning {
+  const request = stored as Request;
+  if ('greeting' in request) return { operation: '(greeting)', values: null };
+  if ('login' in request) return { operation: '(login)', values: { database: request.login } };
+  const { operation, values } = meaningOfSql(
+    withCommentsOpened('prepare' in request ? request.prepare : request.sql),
+    MYSQL,
+  );
+  if ('prepare' in request) return { operation, values: { prepare: true } };
+  const { parameters, after } = request;
+  return {
+    operation: after ? `${operation} (after ${after})` : operation,
+    values: { ...(values.length > 0 && { literals: values }), ...(parameters && { parameters }) },
+  };
+}
+
+function describe(stored: JsonObject): string {
+  const request = stored as Request;
+  if ('greeting' in request) return 'connect';
+  if ('login' in request) return `log in to ${request.login}`;
+  if ('prepare' in request) return `prepare ${oneLine(request.prepare)}`;
+  const { sql, parameters, after } = request;
+  return [oneLine(sql), parameters && stringifyJson(parameters), after && `(after ${after})`].filter(Boolean).join(' ');
+}

@@ -1,0 +1,85 @@
+import { MISS, ProtocolError, type ReplayLink } from '../protocol.ts';
+import { sqlText } from './dialect.ts';
+import { encodeGreeting, FAST_AUTH_SUCCESS, type Greeting, readLogin } from './handshake.ts';
+import { integer } from './packets.ts';
+import { Peer } from './peer.ts';
+import { type Column, encodeColumn, encodeEof, encodeResults, type Failure, MARK, type Result } from './results.ts';
+import { COMMAND, Session } from './session.ts';
+
+/** What SIGNAL raises: no driver takes it for a lost connection, or tries again. */
+const MISSED: Failure = { error: 1644, state: '45000', message: MISS };
+const DONE: Result[] = [{ affected_rows: 0 }];
+const PARAMETER: Column = { name: '?', type: 'var_string', wire: [63, 0, 0x80, 0] };
+/** Pools send these on their own schedule. */
+const NEEDS_NO_RECORDING = /^\s*(?:\/\*.*?\*\/\s*)?(?:rollback|select 1);?\s*$/i;
+const ONE: Result[] = [{ columns: [{ name: '1', type: 'int', wire: [63, 1, 0x81, 0] }], rows: [['1']] }];
+
+export async function replay(link: ReplayLink): Promise<void> {
+  const app = new Peer(link.app, link.maxBytes);
+  const session = await logIn(app, link);
+  let statementId = 0;
+  for (let packet = session && (await app.next()); session && packet; packet = await app.next()) {
+    const { payload, next } = packet;
+    const [command = 0] = payload;
+    if (command === COMMAND.quit) return;
+    if (!Object.values(COMMAND).includes(command))
+      throw new ProtocolError(`the MySQL command ${command} is not supported`);
+    await app.send(
+      command === COMMAND.prepare
+        ? prepare(sqlText(payload.subarray(1)), ++statementId, session, link)
+        : answer(payload, session, link),
+      next,
+    );
+  }
+}
+
+/** Any user and any password get in. */
+async function logIn(app: Peer, link: ReplayLink): Promise<Session | undefined> {
+  const greeting = link.answer({ greeting: true }) as Greeting | undefined;
+  await app.send(greeting ? [encodeGreeting(greeting)] : encodeResults([MISSED], 0), 0);
+  for (let packet = greeting && (await app.next()); packet; packet = await app.next()) {
+    const login = readLogin(packet.payload);
+    if (login === 'tls') {
+      app.beforeTls();
+      app.wire = await link.startTls();
+      continue;
+    }
+    const verdict = (link.answer({ login: login.database }) ?? MISSED) as Failure | { status: number };
+    if ('error' in verdict) return void (await app.send(encodeResults([verdict], 0), packet.next));
+    const session = new Session(verdict.status);
+    const proven = login.plugin === 'caching_sha2_password' && login.hasProof ? [FAST_AUTH_SUCCESS] : [];
+    await app.send([...proven, ...encodeResults(DONE, session.status)], packet.next);
+    return session;
+  }
+  return undefined;
+}
+
+function prepare(sql: string, id: number, session: Session, link: ReplayLink): Buffer[] {
+  const description = (link.answer({ prepare: sql }) ?? MISSED) as Failure | { parameters: number; columns: Column[] };
+  if ('error' in description) return encodeResults([description], session.status);
+  const { parameters, columns } = description;
+  session.prepared(id, sql, parameters);
+  const head = Buffer.concat([
+    integer(MARK.ok, 1),
+    integer(id, 4),
+    integer(columns.length, 2),
+    integer(parameters, 2),
+    integer(0, 3),
+  ]);
+  const list = (all: Column[]) => (all.length === 0 ? [] : [...all.map(encodeColumn), encodeEof(session.status)]);
+  return [head, ...list(Array(parameters).fill(PARAMETER)), ...list(columns)];
+}
+
+function answer(payload: Buffer, session: Session, link: ReplayLink): Buffer[] {
+  const execution = session.execution(payload);
+  if (execution === undefined) {
+    if (!session.follow(payload)) return [];
+    return payload[0] === COMMAND.setOption ? [encodeEof(session.status)] : encodeResults(DONE, session.status);
+  }
+  const { request, effect } = execution;
+  const isRoutine = effect !== 'write' && NEEDS_NO_RECORDING.test(request.sql);
+  const recorded = (isRoutine ? link.tryAnswer(request) : link.answer(request)) as Result[] | undefined;
+  const results = recorded ?? (isRoutine ? (/select 1/i.test(request.sql) ? ONE : DONE) : [MISSED]);
+  if (!results.some((result) => 'error' in result)) execution.succeeded();
+  return encodeResults(results, session.status, payload[0] === COMMAND.execute);
+}
