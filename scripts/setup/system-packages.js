@@ -4,20 +4,25 @@ import { run } from '../processes/run.js';
 
 /** By their Debian names, with what each is for. */
 const PACKAGES = {
-  'redis-tools': 'has redis-cli, likewise',
-  'postgresql-client': 'has psql, a client that the capture tests run',
-  nftables: 'redirects connections in that namespace',
-  iproute2: "routes the sandbox's network namespace",
-  curl: 'is a client that the capture tests run',
-  chromium: 'opens the HTML report; must be on PATH',
+  chromium: 'opens the HTML pages; must be on PATH',
   'python3-httpbin': 'serves examples/httpbin; elsewhere, pip install httpbin',
-  postgresql: 'the real server and psql, for the sandbox',
-  'python3-psycopg2': 'a PostgreSQL driver on libpq',
-  'libpostgresql-jdbc-java': 'a PostgreSQL driver that changes to binary values',
-  'default-jdk-headless': 'runs the JDBC tests from source',
-  'python3-redis': 'a Redis driver, for the Python app in test/apps',
-  'python3-requests': 'an HTTP client, for the same app',
-  'redis-server': 'is recorded by the sandbox tests, and brings redis-cli',
+  curl: 'a client',
+  openssl: 'makes certificates',
+  iproute2: "routes the sandbox's network namespace",
+  nftables: 'redirects connections in that namespace',
+  libfaketime: 'sets the clock of apps that are not Node',
+  postgresql: 'a server to record, and psql',
+  'redis-server': 'a server to record, and redis-cli',
+  'mariadb-server': 'a server to record, and its client',
+  'python3-psycopg2': 'for the Python app in test/apps',
+  'python3-pymysql': 'for the Python app',
+  'python3-redis': 'for the Python app',
+  'python3-requests': 'for the Python app',
+  'default-jdk-headless': 'for the Java app',
+  'libpostgresql-jdbc-java': 'for the Java app',
+  'golang-go': 'for the Go app',
+  'golang-github-lib-pq-dev': 'for the Go app',
+  'golang-github-go-sql-driver-mysql-dev': 'for the Go app',
 };
 
 export async function installSystemPackages() {

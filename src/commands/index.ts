@@ -4,6 +4,7 @@ import { createApp } from './create-app.ts';
 import { createBranch } from './create-branch.ts';
 import { createTestSuite } from './create-test-suite.ts';
 import { deleteTestSuite } from './delete-test-suite.ts';
+import { doctor } from './doctor.ts';
 import { getTestSuite } from './get-test-suite.ts';
 import { history } from './history.ts';
 import { listApps } from './list-apps.ts';
@@ -23,7 +24,7 @@ import { validate } from './validate.ts';
 export const COMMANDS: CommandList = {
   sections: {
     'Suites:': [testSuite, validate, testGenRun, testGenInit, testSuiteFormat],
-    'Sandbox:': SANDBOX_COMMANDS,
+    'Sandbox:': [...SANDBOX_COMMANDS, doctor],
     'Registry:': [
       createTestSuite,
       updateTestSuite,

@@ -23,7 +23,7 @@ function definition(
       ...(source === 'either' ? (['suiteId'] as const) : []),
       'sync',
     ],
-    async run({ args, options, session }) {
+    async run({ args, flags, options, session }) {
       // The probe runs in other processes, so it can do that while the rest loads.
       if (options.capture !== 'portable') void (await import('../sandbox/capture/namespace/probe.ts')).probe();
       const flow =
@@ -31,7 +31,9 @@ function definition(
           ? (await import('../flows/sandbox/record.ts')).recordSuites
           : (await import('../flows/sandbox/replay.ts')).replaySuites;
       const { runAnswer } = await import('./cli/answers.ts');
-      return runAnswer(await flow(source, args, options, session), options.verbose);
+      // In the config file, freeze-time is meant for replay, and must not stop a recording.
+      const { freezeTime } = job === 'record' ? flags : options;
+      return runAnswer(await flow(source, args, { ...options, freezeTime }, session), options.verbose);
     },
   };
 }

@@ -48,7 +48,7 @@ export class RecordingApp {
     const problem = (service: string, message: string) =>
       recorder.problem(`the connection to ${service} could not be recorded: ${message}`);
     await sandbox.stage
-      .start('record', (settings) => recording(recorder, settings), problem)
+      .start({ purpose: 'record', serving: (settings) => recording(recorder, settings), problem })
       .catch((error) => {
         error.message = [error.message, ...new Set(recorder.start.problems)].join('\n');
         throw error;

@@ -5,6 +5,7 @@ import type { FreshValues } from '../runner/scope.ts';
 import { runSuite, verdictOf } from '../runner/suite.ts';
 import type { Suite } from '../suite/model.ts';
 import { CannotRun } from '../system/errors.ts';
+import { FREEZE_HINT, mayHaveExpired } from './clock/expiry.ts';
 import { changeFailures, mismatchFailures, rated, type StepFindings } from './findings.ts';
 import { Learner } from './matching/learner.ts';
 import type { Player } from './matching/player.ts';
@@ -14,6 +15,7 @@ import { waitUntil } from './recording/activity.ts';
 import type { Recording } from './recording/model.ts';
 import { changesIn, comparable, snapshot } from './responses.ts';
 import type { Sandbox } from './sandbox.ts';
+import type { Act } from './stage.ts';
 
 /** How long a recorded write may still come after its step's response. Only a run that will fail waits this long. */
 const GRACE_MS = 2000;
@@ -25,10 +27,15 @@ export interface Replayed {
   steps: SandboxStep[];
 }
 
-export async function startReplay({ stage, context }: Sandbox, player: Player): Promise<void> {
+export async function startReplay({ stage, context }: Sandbox, player: Player, frozen?: Act['frozen']): Promise<void> {
   const problem = player.problem.bind(player);
   await stage
-    .start(player instanceof Learner ? 'verify' : 'replay', (settings) => replaying(player, settings), problem)
+    .start({
+      purpose: player instanceof Learner ? 'verify' : 'replay',
+      serving: (settings) => replaying(player, settings),
+      problem,
+      frozen,
+    })
     .catch((error) => {
       const lines = player
         .takeFindings()
@@ -75,6 +82,7 @@ export class SuiteReplay {
     const hook: StepHook = {
       before: async ({ index }) => {
         player.step = index;
+        stage.clock?.set(recording.steps[index]?.at ?? recording.recorded_at);
         return [];
       },
       after: (_moment, result) => this.judge(result),
@@ -108,11 +116,15 @@ export class SuiteReplay {
       failures.sort((a, b) => Number(b.type === 'mock') - Number(a.type === 'mock'));
       return failures.length === 0 ? result : { ...result, status: 'failed' as const, failures };
     });
-    const hints = [stage.lastWords ?? []].flat();
+    const hints = ({ index, status, response }: StepResult) => {
+      const suggestsFreezing =
+        status === 'failed' && !stage.clock && mayHaveExpired(recording, index, response?.status);
+      return [suggestsFreezing ? FREEZE_HINT : [], stage.lastWords ?? []].flat();
+    };
     return {
       result: { ...ran, steps, verdict: verdictOf(steps) },
       steps: steps.map((result) =>
-        rated(result, this.findings[result.index] ?? { calls: [], mismatches: [], changes: [] }, hints),
+        rated(result, this.findings[result.index] ?? { calls: [], mismatches: [], changes: [] }, hints(result)),
       ),
     };
   }

@@ -7,6 +7,7 @@ import { type Dial, dialDirectly, endpointOf } from '../runner/http/dial.ts';
 import { type App, startApp } from './app/start.ts';
 import type { Destination } from './call.ts';
 import type { Capture } from './capture/capture.ts';
+import { Clock } from './clock/clock.ts';
 import { OutboundProxy, type ProxySettings, type Serve } from './proxy/proxy.ts';
 import { createInterceptor, type Interceptor } from './tls/interceptor.ts';
 
@@ -26,11 +27,22 @@ export interface StageSettings {
   emit(event: AppEvent): void;
 }
 
+/** One life of the app. */
+export interface Act {
+  purpose: AppEvent['data']['purpose'];
+  serving(settings: ProxySettings): Serve;
+  problem: ProxySettings['problem'];
+  /** The moment that its clock starts at, and how far ahead of each recorded moment it stays. */
+  frozen?: { at: string; aheadMs: number } | undefined;
+}
+
 /** Where the app runs: one at a time, each with whatever answers its outbound calls. */
 export class Stage {
   private readonly scratch = mkdtempSync(join(tmpdir(), 'reprise-'));
+  /** Set while the app's clock is frozen. */
+  clock: Clock | undefined;
   private interceptor: Interceptor | undefined;
-  private running: { app: App; proxy: OutboundProxy; exit?: string } | undefined;
+  private running: { app: App; stopped(): void; exit?: string } | undefined;
 
   constructor(private readonly settings: StageSettings) {}
 
@@ -52,53 +64,47 @@ export class Stage {
   }
 
   /** Throws `CannotRun` when the app does not get ready. */
-  async start(
-    purpose: AppEvent['data']['purpose'],
-    serving: (settings: ProxySettings) => Serve,
-    problem: ProxySettings['problem'],
-  ) {
+  async start({ purpose, serving, problem, frozen }: Act): Promise<void> {
     await this.stop();
-    const { capture, command, directory, appUrl, dependencies, passThrough, maxBytes, tls, warn, emit } = this.settings;
-    const { scratch } = this;
-    this.interceptor ??= createInterceptor({ scratch, env: process.env, ca: tls.ca, warn });
-    const proxySettings = { tls: this.interceptor, maxBytes, passThrough, warn, problem };
+    const { scratch, settings } = this;
+    const { capture, command, directory, appUrl, dependencies, passThrough, maxBytes, tls, warn, emit } = settings;
+    const own = capture.containerEnvironment ?? process.env;
+    this.interceptor ??= createInterceptor({ scratch, env: own, ca: tls.ca, warn });
+    const proxySettings = { tls: this.interceptor, dial: capture.dialService, maxBytes, passThrough, warn, problem };
     const proxy = new OutboundProxy(serving(proxySettings), proxySettings);
-    const env = { ...process.env, ...this.interceptor.env };
-    const onConnection = proxy.accept.bind(proxy);
+    this.clock = frozen && new Clock(scratch, capture.containerEnvironment !== undefined, frozen.aheadMs);
+    if (frozen) this.clock?.set(frozen.at);
+    const env = { ...own, ...this.interceptor.env, ...this.clock?.environment(own) };
+    const launch = { command, directory, env, appUrl, scratch, dependencies, needsServices: purpose === 'record' };
 
     const data = { purpose, capture: capture.name };
-    emit({ phase: 'app_start', data });
-    try {
-      const app = await startApp(
-        capture,
-        { command, directory, env, appUrl, scratch, dependencies, onConnection },
-        this.settings,
-      );
-      const running: Stage['running'] = { app, proxy };
-      this.running = running;
-      app.exited.then((exit) => Object.assign(running, { exit }));
-      this.stopped = () => emit({ phase: 'app_stop', data });
-      emit({ phase: 'app_ready', data });
-    } catch (error) {
+    const stopped = () => {
       proxy.close();
       emit({ phase: 'app_stop', data });
-      throw error;
-    }
+    };
+    emit({ phase: 'app_start', data });
+    const app = await startApp(capture, { ...launch, onConnection: proxy.accept.bind(proxy) }, settings).catch(
+      (error) => {
+        stopped();
+        throw error;
+      },
+    );
+    const running = { app, stopped };
+    this.running = running;
+    app.exited.then((exit) => Object.assign(running, { exit }));
+    for (const message of this.clock?.problems() ?? []) warn(message);
+    emit({ phase: 'app_ready', data });
   }
 
   async stop(): Promise<void> {
     const { running } = this;
     if (running === undefined) return;
     this.running = undefined;
-    await running.app.stop();
-    running.proxy.close();
-    this.stopped();
+    await running.app.stop().finally(running.stopped);
   }
 
   async close(): Promise<void> {
     await this.stop();
     rmSync(this.scratch, { recursive: true, force: true });
   }
-
-  private stopped = () => {};
 }

@@ -4,6 +4,7 @@ import { stepStructure, suiteDocument } from '../suite/document.ts';
 import type { Suite } from '../suite/model.ts';
 import { CannotRun } from '../system/errors.ts';
 import { sleep } from '../system/sleep.ts';
+import { mayHaveExpired } from './clock/expiry.ts';
 import { Learner } from './matching/learner.ts';
 import { isCloseTo, timesIn } from './noise/times.ts';
 import { protocolNamed } from './protocols/index.ts';
@@ -12,27 +13,40 @@ import { parseRecording, recordingText } from './recording/format.ts';
 import type { Recording } from './recording/model.ts';
 import { type Replayed, SuiteReplay, startReplay } from './replay.ts';
 import type { Sandbox } from './sandbox.ts';
+import type { Act } from './stage.ts';
 
 const ADVICE =
   'The suite passed against the real dependencies, but not from its own mocks in a fresh app, so nothing was written. ' +
   'The app may depend on something that is not captured (a file, a Unix socket), or decide by chance or by the clock.';
 
-/** The second gate: the suite alone, in a fresh app, from the mocks as they will be stored. It also learns the noise. */
-export async function verify(
-  take: Take,
-  draft: Recording,
-  sandbox: Sandbox,
-): Promise<Replayed & { recording?: Recording }> {
-  const { suite } = take.result;
-  const { credentials, context, stage } = sandbox;
-  const text = recordingText(credentials.hide(draft));
-  const recording = credentials.restore(parseRecording(suite.name, text), text);
-  // Whatever the app derives from the clock in whole seconds must differ now, to be learned.
-  await sleep(take.endedAt + 1000 - Date.now(), context.signal);
+type Verified = Replayed & { recording?: Recording; neededFrozenTime?: boolean };
 
+/** Whatever the app derives from the clock in whole seconds must differ in this run, to be learned. */
+const SECOND_MS = 1000;
+
+/** The second gate: the suite alone, in a fresh app, from the mocks as they will be stored. It also learns the noise. */
+export async function verify(take: Take, draft: Recording, sandbox: Sandbox): Promise<Verified> {
+  const text = recordingText(sandbox.credentials.hide(draft));
+  await sleep(take.endedAt + SECOND_MS - Date.now(), sandbox.context.signal);
+  const first = await attempt(take, text, sandbox);
+  // Something that lives for a moment has expired by now, and will have in every replay.
+  const isExpiry = first.result.steps.some(
+    ({ status, index, response }) => status === 'failed' && mayHaveExpired(draft, index, response?.status),
+  );
+  for (const aheadMs of isExpiry ? [SECOND_MS, 0] : []) {
+    const frozen = await attempt(take, text, sandbox, { at: draft.recorded_at, aheadMs });
+    if (frozen.recording) return { ...frozen, neededFrozenTime: true };
+  }
+  return first;
+}
+
+async function attempt(take: Take, text: string, sandbox: Sandbox, frozen?: Act['frozen']): Promise<Verified> {
+  const { suite } = take.result;
+  const { credentials, stage } = sandbox;
+  const recording = credentials.restore(parseRecording(suite.name, text), text);
   const learner = new Learner(recording, protocolNamed, credentials.add, timeTest(suite, recording));
   try {
-    await startReplay(sandbox, learner);
+    await startReplay(sandbox, learner, frozen);
   } catch (error) {
     if (!(error instanceof CannotRun)) throw error;
     return failedAtStart(take, `the app did not start from the new mocks: ${error.message}`);

@@ -12,11 +12,13 @@ import Redis from 'ioredis';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { authority } from './certificates.js';
 import { cleanEnv, collect, ROOT } from './cli.js';
+import { startMariaDb } from './mariadb.js';
 import { startPostgres } from './postgres.js';
 import { startRedis } from './redis.js';
 import { freePort } from './server.js';
 
 const REPEATS = Number(process.env.REPRISE_TEST_REPEATS ?? 2);
+const SUITES = ['accounts', 'orders'];
 const USER = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
 
 const missed = (call, difference = /./) => ({
@@ -32,17 +34,17 @@ const missed = (call, difference = /./) => ({
 
 /** Each value of `BUG`, a step that it must fail, and how the report must name it. */
 const BUGS = [
-  ['changed-where', 'sum up', missed(/FROM orders WHERE .*refunded/, /paid.*refunded/s)],
-  ['changed-columns', 'read the profile', missed(/SELECT id, email, name, created_at, password_hash/, /password_hash/)],
+  ['changed-where', 'sum up', missed(/FROM `?orders.* WHERE .*refunded/, /paid.*refunded/s)],
+  ['changed-columns', 'read the profile', missed(/SELECT .*created_at.*password_hash/, /password_hash/)],
   [
     'dropped-insert',
     'sign up',
     {
       actual_status: 201,
-      mock_mismatches: [expect.objectContaining({ call: expect.stringContaining('INSERT INTO events') })],
+      mock_mismatches: [expect.objectContaining({ call: expect.stringMatching(/INSERT INTO `?events/) })],
     },
   ],
-  ['added-delete', 'log out', { actual_status: 200, ...missed(/DELETE FROM events/, /^/) }],
+  ['added-delete', 'log out', { actual_status: 200, ...missed(/DELETE FROM `?events/, /^/) }],
   [
     'renamed-field',
     'sum up',
@@ -76,10 +78,15 @@ export function describeStack(name, { alsoReplayUnder, ...stack }) {
     const expectGreen = async (options) => {
       const run = await shop.replay(options);
       expect(run.code, run.stdout + run.stderr).toBe(0);
-      expect(run.json).toMatchObject({ kind: 'sandbox_run', status: 'all_passed', passed_suites: 2 });
+      expect(run.json).toMatchObject({ kind: 'sandbox_run', status: 'all_passed' });
+      expect(run.json.per_suite.map(({ suite_name }) => suite_name)).toEqual(options.suites ?? SUITES);
     };
 
-    test.each(Array.from({ length: REPEATS }, (_, index) => index + 1))('replay %i is green', () => expectGreen());
+    test.each(Array.from({ length: REPEATS }, (_, index) => index + 1))('replay %i is green', (round) =>
+      expectGreen({ suites: round % 2 ? SUITES.toReversed() : SUITES }),
+    );
+
+    test.each(SUITES)('%s replays alone', (name) => expectGreen({ suites: [name] }));
 
     if (alsoReplayUnder) test(`replays under ${alsoReplayUnder} too`, () => expectGreen({ capture: alsoReplayUnder }));
 
@@ -98,7 +105,7 @@ export function describeStack(name, { alsoReplayUnder, ...stack }) {
       const entries = readdirSync(join(shop.dir, 'reprise'), { recursive: true, withFileTypes: true });
       const files = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
       const holding = (text) => files.filter((file) => readFileSync(file).includes(text));
-      expect(holding('INSERT INTO receipts').join()).toContain('recordings');
+      expect(holding('receipts').join()).toContain('recordings');
       for (const credential of shop.credentials) {
         for (const spelling of [credential, encodeURIComponent(credential), btoa(credential)])
           expect(holding(spelling), credential).toEqual([]);
@@ -143,6 +150,7 @@ async function recordShop({ command, capture, packages = [], prepare, database =
         '--capture',
         options.capture ?? capture,
         '--json',
+        ...(options.suites ?? []).map((name) => `reprise/tests/${name}.yaml`),
       ],
       dir,
       {
@@ -214,6 +222,10 @@ async function postgresWithTables() {
   const server = await startPostgres();
   await server.query(readFileSync(join(ROOT, 'test/apps/schema.sql'), 'utf8'));
   return server;
+}
+
+export function mariaDbWithTables() {
+  return startMariaDb(readFileSync(join(ROOT, 'test/apps/schema.mysql.sql'), 'utf8'));
 }
 
 async function startPayments({ cert, key: privateKey }) {

@@ -17,6 +17,9 @@ export interface Answer {
 
 export interface Invocation {
   args: string[];
+  /** From the command line alone. */
+  flags: Options;
+  /** Those, over the config file. */
   options: Options;
   session: Session;
 }

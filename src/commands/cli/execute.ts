@@ -33,7 +33,7 @@ export async function execute(argv: string[], commands: CommandList, session: Te
   if (definition.flags.some((name) => CONFIG_FLAGS.includes(name))) {
     session.configure(await configured(flags, definition.flags, args));
   }
-  return definition.run({ args, options: session.options, session });
+  return definition.run({ args, flags, options: session.options, session });
 }
 
 /** Prints the answer in the format that was asked for, and resolves when all of it has left. */

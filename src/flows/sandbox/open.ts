@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { stringifyJson } from '../../json/text.ts';
 import { DEFAULT_MAX_BODY } from '../../runner/http/transport.ts';
 import type { Destination } from '../../sandbox/call.ts';
+import { isComposeCommand } from '../../sandbox/capture/compose/command.ts';
 import { chooseCapture } from '../../sandbox/capture/index.ts';
 import { Credentials } from '../../sandbox/recording/credentials.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
@@ -21,6 +22,8 @@ export interface SandboxOptions extends RunOptions {
   capture?: 'auto' | 'namespace' | 'portable';
   dep?: string[];
   passThrough?: Destination[];
+  containerName?: string;
+  freezeTime?: boolean;
   restart?: boolean;
   skipMockUpload?: boolean;
   skipMockDownload?: boolean;
@@ -46,9 +49,10 @@ export async function withSandbox<T>(
   if (jobs > 1)
     warn("--jobs has no effect in the sandbox: a call is known to be a step's only while one step runs at a time.");
 
+  const capture = await captureFor(command, options, warn);
   const stage = new Stage({
     ...{ command, appUrl, readyPath, warn },
-    capture: await chooseCapture(options.capture ?? 'auto', warn),
+    capture,
     directory: resolve(appDir),
     readyTimeoutSeconds: readyTimeout,
     dependencies: options.dep ?? [],
@@ -66,12 +70,35 @@ export async function withSandbox<T>(
         .map(suiteDocument)
         .map(({ variables, steps }) => [variables, steps.map(({ response: _sample, ...step }) => step)]),
     );
-    const credentials = new Credentials(session.secrets, context.variables, process.env, (value) =>
-      written.includes(value),
+    const credentials = new Credentials(
+      session.secrets,
+      context.variables,
+      capture.containerEnvironment ?? process.env,
+      (value) => written.includes(value),
     );
     return await work({ stage, context, credentials, appHost: appUrl.host });
   } finally {
     context?.close();
     await stage.close();
   }
+}
+
+async function captureFor(
+  command: string,
+  { capture = 'auto', appDir = '.', containerName }: SandboxOptions,
+  warn: (message: string) => void,
+) {
+  if (!isComposeCommand(command)) {
+    // The engine starts a container outside anything that we set up, so it would talk to the real services unseen.
+    if (containerName === undefined && !/^\s*(?:docker|podman)\s/.test(command)) return chooseCapture(capture, warn);
+    throw new CannotRun('a container can be captured only through Compose. Pass -c "docker compose up SERVICE".');
+  }
+  if (capture === 'namespace')
+    throw new CannotRun('a container cannot be put in our namespace. With Compose, leave --capture out.');
+  warn('portable capture cannot promise that no connection gets out to a real service');
+  return (await import('../../sandbox/capture/compose/index.ts')).composeCapture(
+    command,
+    resolve(appDir),
+    containerName,
+  );
 }

@@ -21,6 +21,10 @@ export async function recordSuites(
   options: SandboxOptions,
   session: Session,
 ): Promise<FinishedRun> {
+  if (options.freezeTime)
+    throw new CannotRun(
+      '--freeze-time is for replay. While recording, the app and its services must agree on the time.',
+    );
   const origin = await openOrigin(source, paths, options, session, options.skipMockUpload ? 'read' : 'write');
   try {
     const { suites } = origin;
@@ -72,9 +76,11 @@ async function link(
   const { suite } = take.result;
   if (!take.draft) return take;
   sandbox.context.emit({ phase: 'suite_start', suite, attempt: 2 });
-  const { recording, result, steps } = await verify(take, take.draft, sandbox);
+  const { recording, result, steps, neededFrozenTime } = await verify(take, take.draft, sandbox);
   if (!recording) return { result, steps };
   if (session.signal.aborted) return failedAtStart(take, 'the run was interrupted before the recording was written');
+  if (neededFrozenTime)
+    session.warn(`something in "${suite.name}" expires within moments, so replay it with --freeze-time.`);
   if (isEmpty(recording)) {
     session.warn(
       `the recording of "${suite.name}" caught no call at all. Unix sockets and UDP are not captured; under portable capture, name the variable that holds a service's address with --dep.`,

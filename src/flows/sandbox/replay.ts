@@ -40,8 +40,14 @@ export async function replaySuites(
       const runOnce = async (suite: Suite) => {
         const recording = recordings.get(suite) as Recording;
         if (!player || restart || !sandbox.stage.isUp) {
-          player = new Player(restart ? [recording] : [...recordings.values()], protocolNamed, sandbox.credentials.add);
-          await startReplay(sandbox, player);
+          const wanted = restart ? [recording] : [...recordings.values()];
+          const at =
+            wanted
+              .map(({ recorded_at }) => recorded_at)
+              .sort()
+              .at(-1) ?? '';
+          player = new Player(wanted, protocolNamed, sandbox.credentials.add);
+          await startReplay(sandbox, player, options.freezeTime ? { at, aheadMs: 0 } : undefined);
         }
         const { result, steps } = await new SuiteReplay(suite, recording, player, sandbox).run({
           isLast: restart || suite === suites.at(-1),

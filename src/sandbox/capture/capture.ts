@@ -15,6 +15,8 @@ export interface Launch {
   scratch: string;
   /** From `--dep`: more variables that hold a service's address. */
   dependencies: readonly string[];
+  /** Whether the real services are wanted: while recording, and not in replay. */
+  needsServices: boolean;
   /** The socket is paused, and none of the app's own bytes has been taken from it. */
   onConnection(socket: Socket, destination: Destination): void;
   /** The app's stdout and stderr. */
@@ -33,5 +35,9 @@ export interface Launched {
 /** Starts an app so that each of its outbound connections comes to us, with the host and port that it asked for. */
 export interface Capture {
   name: string;
+  /** Set when the app runs in a container, whose environment is not ours. */
+  containerEnvironment?: NodeJS.ProcessEnv;
+  /** Reaches a real service by the name that the app has for it, where this machine would not know that name. */
+  dialService?: Dial;
   launch(launch: Launch): Promise<Launched>;
 }

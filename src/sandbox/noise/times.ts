@@ -40,9 +40,12 @@ export function timesIn(text: string): string[] {
 /** Wide enough for today's date, and for a local time, in any zone. */
 const CLOSE_MS = 39 * 3600 * 1000;
 
+export function millisecondsOf(time: string): number {
+  if (/^\d{8}$/.test(time)) return Date.parse(time.replace(/(....)(..)/, '$1-$2-'));
+  if (/^[\d.]+$/.test(time)) return Number(time.slice(0, 10)) * 1000;
+  return (parseInstant(time)?.seconds ?? Number.NaN) * 1000 || Date.parse(time);
+}
+
 export function isCloseTo(moment: number, time: string): boolean {
-  let milliseconds = (parseInstant(time)?.seconds ?? Number.NaN) * 1000 || Date.parse(time);
-  if (/^\d{8}$/.test(time)) milliseconds = Date.parse(time.replace(/(....)(..)/, '$1-$2-'));
-  else if (/^[\d.]+$/.test(time)) milliseconds = Number(time.slice(0, 10)) * 1000;
-  return Math.abs(milliseconds - moment) < CLOSE_MS;
+  return Math.abs(millisecondsOf(time) - moment) < CLOSE_MS;
 }

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { dialDirectly, isLoopback } from '../../runner/http/dial.ts';
+import { type Dial, dialDirectly, isLoopback } from '../../runner/http/dial.ts';
 import { reasonOf } from '../../system/errors.ts';
 import { type Destination, serviceName } from '../call.ts';
 import { Wire } from '../protocols/wire.ts';
@@ -7,6 +7,7 @@ import type { Interceptor } from '../tls/interceptor.ts';
 
 export interface ProxySettings {
   tls: Interceptor;
+  dial?: Dial | undefined;
   maxBytes: number;
   passThrough: readonly Destination[];
   warn(message: string): void;
@@ -41,7 +42,7 @@ export class OutboundProxy {
     };
     // The app's connection to either loopback address always succeeds, so it never gets to try the other.
     const host = ['127.0.0.1', '::1'].includes(destination.host) ? 'localhost' : destination.host;
-    const dial = async () => wire(await dialDirectly(host, destination.port));
+    const dial = async () => wire(await (this.settings.dial ?? dialDirectly)(host, destination.port));
     const isLive = this.settings.passThrough.some((live) => isSameService(live, destination));
     try {
       await (isLive ? passThrough : this.serve)(wire(socket), destination, dial);

@@ -44,7 +44,9 @@ export class Credentials {
         UUID.test(secret)
           ? `00000000-0000-4000-8000-${tag}${String(++count).padStart(8, '0')}`
           : `__redacted_${tag}_${++count}__`;
-      if (!placeholders.has(secret)) placeholders.set(secret, made());
+      // An app may read a JWT's claims, and without its signature it is no credential.
+      const claims = /^eyJ[\w-]+\.eyJ[\w-]+\./.exec(secret)?.[0] ?? '';
+      if (!placeholders.has(secret)) placeholders.set(secret, claims + made());
       return placeholders.get(secret) ?? '';
     };
     return mapTexts(recording, (text) => this.secrets.replace(text, placeholderOf));

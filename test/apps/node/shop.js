@@ -4,7 +4,7 @@ import { json } from 'node:stream/consumers';
 import Redis from 'ioredis';
 
 const { PORT, REDIS_URL, PAYMENTS_URL, PAYMENTS_KEY, BUG } = process.env;
-const UNIQUE_VIOLATION = '23505';
+const UNIQUE_VIOLATIONS = ['23505', 'ER_DUP_ENTRY'];
 const PRICE = 250;
 
 const hash = (password, salt) => `scrypt$${salt}$${scryptSync(password, salt, 24, { N: 1024 }).toString('hex')}`;
@@ -29,7 +29,7 @@ export function serveShop(db) {
         await query('INSERT INTO users (id, email, name, password_hash, created_at) VALUES ($1, $2, $3, $4, $5)', row);
       });
     } catch (error) {
-      if (error.code === UNIQUE_VIOLATION) return [409, { error: 'email taken' }];
+      if (UNIQUE_VIOLATIONS.includes((error.parent ?? error).code)) return [409, { error: 'email taken' }];
       throw error;
     }
     return [201, await profile(id)];
@@ -73,8 +73,11 @@ export function serveShop(db) {
   async function summary({ userId }) {
     const status = BUG === 'changed-where' ? 'refunded' : 'paid';
     const [[{ orders }], [{ cents }], [{ name }]] = await Promise.all([
-      db.query('SELECT count(*)::int AS orders FROM orders WHERE user_id = $1', [userId]),
-      db.query('SELECT sum(cents)::int AS cents FROM orders WHERE user_id = $1 AND status = $2', [userId, status]),
+      db.query('SELECT CAST(count(*) AS integer) AS orders FROM orders WHERE user_id = $1', [userId]),
+      db.query('SELECT CAST(sum(cents) AS integer) AS cents FROM orders WHERE user_id = $1 AND status = $2', [
+        userId,
+        status,
+      ]),
       db.query('SELECT name FROM users WHERE id = $1', [userId]),
     ]);
     const recent = await redis.lrange(`recent:${userId}`, 0, -1);

@@ -5,32 +5,23 @@ import secrets
 import traceback
 import uuid
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import datetime, timezone
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import psycopg2.errors
-import psycopg2.extras
-import psycopg2.pool
 import redis
 import requests
+
+if os.environ["DATABASE_URL"].startswith("mysql"):
+    from with_pymysql import PAUSE, Duplicate, Error, transaction
+else:
+    from with_psycopg2 import PAUSE, Duplicate, Error, transaction
 
 BUG = os.environ.get("BUG")
 PRICE = 250
 
-pool = psycopg2.pool.ThreadedConnectionPool(2, 8, os.environ["DATABASE_URL"])
 cache = redis.Redis.from_url(os.environ["REDIS_URL"], decode_responses=True)
 workers = ThreadPoolExecutor(4)
-
-
-@contextmanager
-def transaction():
-    connection = pool.getconn()
-    try:
-        with connection, connection.cursor(cursor_factory=psycopg2.extras.RealDictCursor) as cursor:
-            yield cursor
-    finally:
-        pool.putconn(connection)
 
 
 def query(text, *values):
@@ -61,7 +52,7 @@ def sign_up(body):
                 "INSERT INTO users (id, email, name, password_hash, created_at) VALUES (%s, %s, %s, %s, %s)",
                 (user_id, body["email"], body["name"], password_hash, datetime.now(timezone.utc)),
             )
-    except psycopg2.errors.UniqueViolation:
+    except Duplicate:
         return 409, {"error": "email taken"}
     return 201, profile(user_id)
 
@@ -77,7 +68,7 @@ def log_in(body):
 
 def log_out(user_id, token, **_):
     if BUG == "added-delete":
-        with suppress(psycopg2.Error):
+        with suppress(Error):
             query("DELETE FROM events WHERE subject = %s", user_id)
     return 200, {"ended": cache.delete(f"session:{token}")}
 
@@ -98,15 +89,15 @@ def place_order(user_id, body, **_):
     )
     cache.pipeline().lpush(f"recent:{user_id}", order_id).ltrim(f"recent:{user_id}", 0, 9).execute()
     # The customer does not wait for the receipt.
-    workers.submit(query, "INSERT INTO receipts (order_id, sent_at) SELECT %s, now() FROM pg_sleep(0.05)", order_id)
+    workers.submit(query, f"INSERT INTO receipts (order_id, sent_at) SELECT %s, now() FROM {PAUSE}", order_id)
     return 201, order
 
 
 def summary(user_id, **_):
     status = "refunded" if BUG == "changed-where" else "paid"
     running = [
-        workers.submit(query, "SELECT count(*)::int AS orders FROM orders WHERE user_id = %s", user_id),
-        workers.submit(query, "SELECT sum(cents)::int AS cents FROM orders WHERE user_id = %s AND status = %s", user_id, status),
+        workers.submit(query, "SELECT CAST(count(*) AS integer) AS orders FROM orders WHERE user_id = %s", user_id),
+        workers.submit(query, "SELECT CAST(sum(cents) AS integer) AS cents FROM orders WHERE user_id = %s AND status = %s", user_id, status),
         workers.submit(query, "SELECT name FROM users WHERE id = %s", user_id),
     ]
     orders, cents, user = [future.result() for future in running]

@@ -6,11 +6,10 @@ import type { HookSettings } from './settings.ts';
 type Options = Partial<TcpNetConnectOpts> & { path?: string };
 type Reusable = Socket & { _undestroy(): void; _handle: unknown };
 
-const LOCAL = '127.0.0.1';
 const { connect } = Socket.prototype;
 
 /** net, tls, http, http2 and fetch all connect through this one method. TLS keeps its own note of the host's name. */
-export function redirectConnections({ directoryPort, listeningFolder }: HookSettings): void {
+export function redirectConnections({ host: ours, directoryPort, listeningFolder }: HookSettings): void {
   noteListeningPorts(listeningFolder);
   const localPorts = new Map<string, number>();
 
@@ -23,14 +22,14 @@ export function redirectConnections({ directoryPort, listeningFolder }: HookSett
     if (onConnect) this.once('connect', onConnect);
     const anySource = { localAddress: undefined, localPort: undefined, family: undefined };
     const proceed = (local: number): Socket =>
-      Reflect.apply(connect, this, [local === 0 ? options : { ...options, ...anySource, host: LOCAL, port: local }]);
+      Reflect.apply(connect, this, [local === 0 ? options : { ...options, ...anySource, host: ours, port: local }]);
 
     const question = JSON.stringify([host, port]);
     const known = localPorts.get(question);
     if (known !== undefined) return proceed(known);
 
     holdWrites(this);
-    ask(directoryPort, question).then(
+    ask({ host: ours, port: directoryPort }, question).then(
       (local) => {
         localPorts.set(question, local);
         if (!this.destroyed) proceed(local);
@@ -60,9 +59,9 @@ function holdWrites(socket: Socket): void {
   Object.assign(socket, { connecting: true, write: Socket.prototype.write });
 }
 
-function ask(directoryPort: number, question: string): Promise<number> {
+function ask(directory: TcpNetConnectOpts, question: string): Promise<number> {
   return new Promise((resolve, reject) => {
-    const socket: Socket = Reflect.apply(connect, new Socket(), [{ host: LOCAL, port: directoryPort }]);
+    const socket: Socket = Reflect.apply(connect, new Socket(), [directory]);
     let answer = '';
     socket.on('data', (bytes) => {
       answer += bytes;

@@ -1,7 +1,12 @@
 /** The variable in which portable capture hands `HookSettings` to the hook, as JSON. */
 export const SETTINGS_VARIABLE = 'REPRISE_CAPTURE';
 
+/** Names the file that sets the clock under `--freeze-time`. */
+export const CLOCK_VARIABLE = 'REPRISE_CLOCK_FILE';
+
 export interface HookSettings {
+  /** Where our ports are. */
+  host: string;
   /** Takes a line of JSON, `[host, port]`, and answers with the local port that stands for it, or 0 for "go direct". */
   directoryPort: number;
   /** Holds a file for each port on which a process of the app listens, with that process's id. */

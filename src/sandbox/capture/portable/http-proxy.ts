@@ -2,14 +2,14 @@ import { Agent, createServer, type IncomingMessage, request, type Server, type S
 import type { Socket } from 'node:net';
 import { pipeline } from 'node:stream';
 import { dialDirectly, endpointOf } from '../../../runner/http/dial.ts';
-import { LOCAL, type LocalPorts } from './ports.ts';
+import type { LocalPorts } from './ports.ts';
 
 /** What HTTP_PROXY and HTTPS_PROXY name. It sends each request on as the app would have sent it without a proxy. */
 export function createHttpProxy(ports: LocalPorts): Server {
   const agent = new Agent({ keepAlive: true });
   const route = async (url: string): Promise<[host: string, port: number]> => {
     const [host, port] = endpointOf(new URL(url));
-    return ports.isDirect({ host, port }) ? [host, port] : [LOCAL, await ports.portFor({ host, port })];
+    return ports.isDirect({ host, port }) ? [host, port] : [ports.place.listenOn, await ports.portFor({ host, port })];
   };
 
   // One connection to a proxy may carry requests for many hosts, so each is routed by itself.

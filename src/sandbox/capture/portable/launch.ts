@@ -16,14 +16,14 @@ import { LOCAL, LocalPorts } from './ports.ts';
 export async function launchPortably(launch: Launch): Promise<Launched> {
   const ports = new LocalPorts(launch);
   try {
-    return await start(launch, await environmentFor(launch, ports), ports);
+    return await startProcess(launch, await portableEnvironment(launch, ports, programPath('hook')), ports);
   } catch (error) {
     await ports.close();
     throw error instanceof CannotRun ? error : new CannotRun(`cannot start the app: ${reasonOf(error)}`);
   }
 }
 
-async function start(launch: Launch, env: NodeJS.ProcessEnv, ports: LocalPorts): Promise<Launched> {
+export async function startProcess(launch: Launch, env: NodeJS.ProcessEnv, ports: LocalPorts): Promise<Launched> {
   const mark = newMark();
   const child = spawn(launch.command, {
     shell: true,
@@ -48,21 +48,31 @@ async function start(launch: Launch, env: NodeJS.ProcessEnv, ports: LocalPorts):
   };
 }
 
-async function environmentFor({ env, dependencies, scratch }: Launch, ports: LocalPorts): Promise<NodeJS.ProcessEnv> {
+export async function portableEnvironment(
+  { env, dependencies, scratch }: Launch,
+  ports: LocalPorts,
+  hookPath: string,
+): Promise<NodeJS.ProcessEnv> {
+  const { reachedAs } = ports.place;
   const rewritten: Record<string, string> = {};
   for (const { host, port, moveTo } of findAddresses(env, dependencies)) {
     if (ports.isDirect({ host, port })) continue;
-    Object.assign(rewritten, moveTo(LOCAL, await ports.portFor({ host, port, rewritten: true })));
+    Object.assign(rewritten, moveTo(reachedAs, await ports.portFor({ host, port, rewritten: true })));
   }
 
-  const proxy = `http://${LOCAL}:${await ports.listen(createHttpProxy(ports))}`;
-  for (const [name, value] of Object.entries({ HTTP_PROXY: proxy, HTTPS_PROXY: proxy, NO_PROXY: '' })) {
+  const proxy = `http://${reachedAs}:${await ports.listen(createHttpProxy(ports))}`;
+  for (const [name, value] of Object.entries({
+    HTTP_PROXY: proxy,
+    HTTPS_PROXY: proxy,
+    NO_PROXY: reachedAs === LOCAL ? '' : 'localhost,127.0.0.1,::1',
+  })) {
     rewritten[name] = value;
     // curl reads only the lower case; on Windows the two are one variable.
     if (process.platform !== 'win32') rewritten[name.toLowerCase()] = value;
   }
 
   const settings: HookSettings = {
+    host: reachedAs,
     directoryPort: await ports.openDirectory(),
     listeningFolder: mkdtempSync(join(scratch, 'listening-')),
     changed: Object.fromEntries(
@@ -73,6 +83,6 @@ async function environmentFor({ env, dependencies, scratch }: Launch, ports: Loc
     ...env,
     ...rewritten,
     [SETTINGS_VARIABLE]: JSON.stringify(settings),
-    NODE_OPTIONS: withHook(env.NODE_OPTIONS, programPath('hook')),
+    NODE_OPTIONS: withHook(env.NODE_OPTIONS, hookPath),
   };
 }

@@ -8,6 +8,14 @@ import type { Launch } from '../capture.ts';
 
 export const LOCAL = '127.0.0.1';
 
+/** Where the ports are, as this machine and as the app see it. */
+export interface Place {
+  listenOn: string;
+  reachedAs: string;
+  /** Whether a destination lies beside the app, out of our reach. */
+  isOwn(destination: Destination): boolean;
+}
+
 /** A port on loopback for each destination, so that the port on which a connection arrives says where it was going. */
 export class LocalPorts {
   private readonly byDestination = new Map<string, Promise<number>>();
@@ -15,13 +23,17 @@ export class LocalPorts {
   private readonly sockets = new Set<Socket>();
   private accepted = 0;
 
-  constructor(private readonly launch: Pick<Launch, 'appUrl' | 'onConnection'>) {}
+  constructor(
+    private readonly launch: Pick<Launch, 'appUrl' | 'onConnection'>,
+    readonly place: Place = { listenOn: LOCAL, reachedAs: LOCAL, isOwn: () => false },
+  ) {}
 
   /** The app itself, or a port of ours: a connection to it goes there as it is. */
   isDirect({ host, port }: Destination): boolean {
     const [appHost, appPort] = endpointOf(this.launch.appUrl);
+    if (this.place.isOwn({ host, port })) return true;
     if (port === appPort) return host.toLowerCase() === appHost || isLoopback(host);
-    return isLoopback(host) && this.servers.has(port);
+    return (isLoopback(host) || host === this.place.reachedAs) && this.servers.has(port);
   }
 
   portFor(asked: Destination): Promise<number> {
@@ -58,7 +70,7 @@ export class LocalPorts {
       this.sockets.add(socket);
       socket.on('error', () => {}).on('close', () => this.sockets.delete(socket));
     });
-    await once(server.listen({ host: LOCAL, port: 0, backlog: BACKLOG }), 'listening');
+    await once(server.listen({ host: this.place.listenOn, port: 0, backlog: BACKLOG }), 'listening');
     const { port } = server.address() as AddressInfo;
     if (port === endpointOf(this.launch.appUrl)[1]) {
       await once(server.close(), 'close');

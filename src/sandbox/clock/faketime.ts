@@ -1,0 +1,29 @@
+import { existsSync, readdirSync } from 'node:fs';
+
+export const INSTALL_FAKETIME = 'Run `sudo apt-get install libfaketime`, or name its library in REPRISE_FAKETIME_LIB.';
+
+/** libfaketime's library for threaded programs, if this is Linux and has it. */
+export function findFaketime(): string | undefined {
+  const named = process.env.REPRISE_FAKETIME_LIB;
+  if (process.platform !== 'linux') return undefined;
+  const folders = [
+    '/usr/lib',
+    '/usr/lib64',
+    '/usr/local/lib',
+    ...readdirSync('/usr/lib').flatMap((name) => (name.includes('-linux-') ? `/usr/lib/${name}` : [])),
+  ];
+  return (named === undefined ? folders.map((folder) => `${folder}/faketime/libfaketimeMT.so.1`) : [named]).find(
+    existsSync,
+  );
+}
+
+/** Under libfaketime 0.9.10, Python 3.11's `time.sleep` fails with EINVAL. This waits in a way that works. */
+export const PYTHON_SITE = `import importlib.machinery, importlib.util, os, select, sys, time
+
+time.sleep = lambda seconds: select.select([], [], [], seconds) and None
+
+# This file hides any other of its name, so that one is run from here.
+other = importlib.machinery.PathFinder.find_spec("sitecustomize", [path for path in sys.path if path != os.path.dirname(__file__)])
+if other:
+    other.loader.exec_module(importlib.util.module_from_spec(other))
+`;
