@@ -11,10 +11,10 @@ const textImports = {
   },
 };
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   plugins: [textImports],
   test: {
-    include: ['test/**/*.test.{js,ts}'],
+    include: mode === 'compose' ? ['test/compose/*.test.js'] : ['test/**/*.test.js', '!test/compose/**'],
     // Otherwise Vitest replaces every style sheet with an empty one.
     css: true,
     // Most tests start real processes; the limit is there to end a hang, not to measure speed.
@@ -23,4 +23,4 @@ export default defineConfig({
     maxWorkers: Math.max(2, availableParallelism() - 1),
     hookTimeout: 180_000,
   },
-});
+}));

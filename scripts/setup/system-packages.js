@@ -25,14 +25,15 @@ const PACKAGES = {
   'golang-github-go-sql-driver-mysql-dev': 'for the Go app',
 };
 
-export async function installSystemPackages() {
+export async function installSystemPackages(more = {}) {
+  const packages = { ...PACKAGES, ...more };
   if (!isDebian()) {
     console.error('The tests need these, by their Debian names. Install any that this system lacks:');
-    for (const [name, purpose] of Object.entries(PACKAGES)) console.error(`  ${name}: ${purpose}`);
+    for (const [name, purpose] of Object.entries(packages)) console.error(`  ${name}: ${purpose}`);
     return;
   }
 
-  const missing = Object.keys(PACKAGES).filter((name) => !isInstalled(name));
+  const missing = Object.keys(packages).filter((name) => !isInstalled(name));
   if (missing.length === 0) return;
   console.error(`Installing what the tests need: ${missing.join(', ')}`);
   await aptGet(['update']);

@@ -1,7 +1,7 @@
 import { asText, stringifyJson } from '../../../json/text.ts';
 import type { JsonObject } from '../../../json/value.ts';
 import { isLoopback } from '../../../runner/http/dial.ts';
-import { headerValue } from '../../../runner/http/message.ts';
+import { headerMap, headerValue } from '../../../runner/http/message.ts';
 import { listOf, objectOf } from '../../../suite/fields.ts';
 import { percentDecoded } from '../../../system/secrets.ts';
 import { type Effect, type Meaning, serviceName } from '../../call.ts';
@@ -34,7 +34,10 @@ export function wantsClose({ line, headers }: Head): boolean {
   return /close/i.test(connection) || (/^HTTP\/1\.0| HTTP\/1\.0$/.test(line) && !/keep-alive/i.test(connection));
 }
 
-/** Headers are left out: they carry credentials and tracing, and are not matched. */
+/** These say what is asked for, where the URL and the body do not. */
+const NAMING_HEADERS = ['x-amz-target', 'x-amz-copy-source', 'soapaction', 'x-http-method-override', 'range'];
+
+/** Other headers are left out: they carry credentials and tracing, and are not matched. */
 export async function toRequest(head: Head, body: Buffer, link: Link): Promise<JsonObject> {
   const target = REQUEST_LINE.exec(head.line)?.[2] ?? '/';
   const url = /^https?:\/\//i.test(target)
@@ -47,7 +50,9 @@ export async function toRequest(head: Head, body: Buffer, link: Link): Promise<J
   tellHeaders(head.headers, link.secret);
   tellFields(bodyMeaning(content), link.secret);
   for (const { name = '', body } of listOf(content.parts).map(objectOf)) tellFields(body, link.secret, asText(name));
-  return { method: methodOf(head), url: withoutKeys(url, link.secret), ...content };
+  const naming = head.headers.filter(([name]) => NAMING_HEADERS.includes(name.toLowerCase()));
+  const headers = naming.length > 0 && { headers: headerMap(naming, (name) => name.toLowerCase()) };
+  return { method: methodOf(head), url: withoutKeys(url, link.secret), ...headers, ...content };
 }
 
 export function meaningOf(request: JsonObject): Meaning {
@@ -58,6 +63,7 @@ export function meaningOf(request: JsonObject): Meaning {
   const values = {
     path: path.split('/').slice(1).map(percentDecoded),
     query: fieldsOf(query),
+    ...objectOf(request.headers),
     body: bodyMeaning(request),
   };
   return { operation: `${request.method} ${scheme}://${place}`, values };
@@ -65,7 +71,10 @@ export function meaningOf(request: JsonObject): Meaning {
 
 export function describe(request: JsonObject): string {
   const body = bodyMeaning(request);
-  return `${request.method} ${request.url}${body === null ? '' : ` ${stringifyJson(body)}`}`;
+  return [
+    `${request.method} ${request.url}`,
+    ...[request.headers, body].flatMap((part) => (part ? stringifyJson(part) : [])),
+  ].join(' ');
 }
 
 export function effectOf(request: JsonObject): Effect {

@@ -62,3 +62,7 @@ export function readLogin(payload: Buffer): Login {
 
 /** caching_sha2_password says this before its OK, and expects no answer. */
 export const FAST_AUTH_SUCCESS = Buffer.from([1, 3]);
+
+export function encodeAuthSwitch(plugin: string): Buffer {
+  return Buffer.from(`\xfe${plugin}\0${randomBytes(10).toString('hex')}\0`, 'latin1');
+}

@@ -1,6 +1,6 @@
 import { MISS, ProtocolError, type ReplayLink } from '../protocol.ts';
 import { sqlText } from './dialect.ts';
-import { encodeGreeting, FAST_AUTH_SUCCESS, type Greeting, readLogin } from './handshake.ts';
+import { encodeAuthSwitch, encodeGreeting, FAST_AUTH_SUCCESS, type Greeting, readLogin } from './handshake.ts';
 import { integer } from './packets.ts';
 import { Peer } from './peer.ts';
 import { type Column, encodeColumn, encodeEof, encodeResults, type Failure, MARK, type Result } from './results.ts';
@@ -8,6 +8,7 @@ import { COMMAND, Session } from './session.ts';
 
 /** What SIGNAL raises: no driver takes it for a lost connection, or tries again. */
 const MISSED: Failure = { error: 1644, state: '45000', message: MISS };
+const CACHING_SHA2 = 'caching_sha2_password';
 const DONE: Result[] = [{ affected_rows: 0 }];
 const PARAMETER: Column = { name: '?', type: 'var_string', wire: [63, 0, 0x80, 0] };
 /** Pools send these on their own schedule. */
@@ -44,11 +45,20 @@ async function logIn(app: Peer, link: ReplayLink): Promise<Session | undefined> 
       app.wire = await link.startTls();
       continue;
     }
+    let { next, hasProof } = { ...packet, ...login };
+    const plugin = login.plugin === CACHING_SHA2 ? CACHING_SHA2 : 'mysql_native_password';
+    // A client whose plugin is not the greeting's has had no salt for it yet, and waits for one.
+    if (!hasProof && login.plugin !== '' && login.plugin !== greeting?.plugin) {
+      await app.send([encodeAuthSwitch(plugin)], next);
+      const proof = await app.next();
+      if (proof === undefined) return undefined;
+      [next, hasProof] = [proof.next, proof.payload.length > 1];
+    }
     const verdict = (link.answer({ login: login.database }) ?? MISSED) as Failure | { status: number };
-    if ('error' in verdict) return void (await app.send(encodeResults([verdict], 0), packet.next));
+    if ('error' in verdict) return void (await app.send(encodeResults([verdict], 0), next));
     const session = new Session(verdict.status);
-    const proven = login.plugin === 'caching_sha2_password' && login.hasProof ? [FAST_AUTH_SUCCESS] : [];
-    await app.send([...proven, ...encodeResults(DONE, session.status)], packet.next);
+    const proven = plugin === CACHING_SHA2 && hasProof ? [FAST_AUTH_SUCCESS] : [];
+    await app.send([...proven, ...encodeResults(DONE, session.status)], next);
     return session;
   }
   return undefined;

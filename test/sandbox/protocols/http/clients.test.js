@@ -120,3 +120,17 @@ test("under TLS the real certificate is verified, and the app's own policy decid
   const pinned = await replayWire(destination, calls, get('--cacert', ca.certFile));
   expect(pinned).toMatchObject({ result: 'exit 60', problems: [expect.stringContaining('pins certificates')] });
 });
+
+test('a header that names the operation is part of the call', async () => {
+  const service = await serve(() => ({}));
+  const call =
+    (target) =>
+    ({ port }) =>
+      fetch(`http://127.0.0.1:${port}/`, { method: 'POST', headers: { 'X-Amz-Target': target } });
+  const destination = { host: '127.0.0.1', port: service.port };
+  const { calls } = await recordWire(destination, call('GetItem'));
+  expect((await replayWire(destination, calls, call('GetItem'))).misses).toEqual([]);
+  expect((await replayWire(destination, calls, call('DeleteItem'))).misses).toMatchObject([
+    { difference: expect.stringContaining('DeleteItem') },
+  ]);
+});

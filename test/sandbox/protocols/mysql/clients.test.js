@@ -163,7 +163,10 @@ test.each(['fast', 'full'])(
     });
     const destination = { host: '127.0.0.1', port: await listen(server) };
     const client = (password) =>
-      using(async (c) => (await outcome(c.query('DELETE FROM t'))).affectedRows, { password });
+      using(async (c) => (await outcome(c.query('DELETE FROM t'))).affectedRows, {
+        password,
+        allowPublicKeyRetrieval: true,
+      });
     const { result, calls } = await recordWire(destination, client('the real one'));
     expect([result, script]).toEqual([0, []]);
     expect(await replayWire(destination, calls, client('another'))).toMatchObject({ result: 0, misses: [] });
