@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Answer } from './commands/cli/command.ts';
-import { deliver, execute } from './commands/cli/execute.ts';
+import { execute } from './commands/cli/execute.ts';
 import { TerminalSession } from './commands/cli/terminal-session.ts';
 import { COMMANDS } from './commands/index.ts';
 import { CannotRun } from './system/errors.ts';
@@ -19,7 +19,7 @@ let ending = false;
 
 async function end(answer: Answer): Promise<void> {
   if (ending) return;
-  const delivered = deliver(answer, session);
+  const delivered = session.deliver(answer);
   ending = true;
   await delivered;
   process.exit(signalCode ?? EXIT_CODES[answer.outcome ?? 'ok']);

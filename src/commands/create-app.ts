@@ -1,11 +1,12 @@
 import type { CommandDefinition } from './cli/command.ts';
+import { SERVER_FLAGS } from './cli/flags.ts';
 
 export const createApp: CommandDefinition = {
   name: 'create-app',
   args: '<name>',
   summary: 'find or create an app',
   example: 'create-app shop',
-  flags: [],
+  flags: SERVER_FLAGS,
   async run({ args: [name = ''], options, session }) {
     const [flows, { outcome }] = await Promise.all([import('../flows/registry/apps.ts'), import('./cli/print.ts')]);
     const app = await flows.createApp(name, options, session);

@@ -8,6 +8,6 @@ export const createTestSuite: CommandDefinition = {
   flags: STORE_FLAGS,
   async run({ options, session }) {
     const [flows, stored] = await Promise.all([import('../flows/registry/store.ts'), import('./cli/stored.ts')]);
-    return stored.storedAnswer('created', await flows.createSuite(await stored.withInput(options), session));
+    return stored.storedAnswer('created', await flows.createSuite(await stored.withInput(options, session), session));
   },
 };

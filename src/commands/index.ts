@@ -11,9 +11,14 @@ import { listApps } from './list-apps.ts';
 import { listBranches } from './list-branches.ts';
 import { listRuns } from './list-runs.ts';
 import { listTestSuites } from './list-test-suites.ts';
+import { login } from './login.ts';
+import { logout } from './logout.ts';
+import { mcp } from './mcp.ts';
 import { mergeBranch } from './merge-branch.ts';
 import { report } from './report.ts';
 import { SANDBOX_COMMANDS } from './sandbox.ts';
+import { scaffoldCi } from './scaffold-ci.ts';
+import { serve } from './serve.ts';
 import { testGenInit } from './test-gen-init.ts';
 import { testGenRun } from './test-gen-run.ts';
 import { testSuite } from './test-suite.ts';
@@ -40,6 +45,7 @@ export const COMMANDS: CommandList = {
       history,
     ],
     'Reports:': [report, listRuns],
+    'Teams, CI and agents:': [serve, login, logout, scaffoldCi, mcp(() => COMMANDS)],
   },
   groups: {
     record: 'record sandbox: record the calls that the app makes',

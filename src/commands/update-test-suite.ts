@@ -8,6 +8,6 @@ export const updateTestSuite: CommandDefinition = {
   flags: ['suiteId', ...STORE_FLAGS],
   async run({ options, session }) {
     const [flows, stored] = await Promise.all([import('../flows/registry/store.ts'), import('./cli/stored.ts')]);
-    return stored.storedAnswer('updated', await flows.updateSuite(await stored.withInput(options), session));
+    return stored.storedAnswer('updated', await flows.updateSuite(await stored.withInput(options, session), session));
   },
 };

@@ -24,6 +24,9 @@ export interface FileOptions extends Selection {
 }
 
 export interface RegistryOptions {
+  server?: URL;
+  apiKey?: string;
+  cacert?: string;
   app?: string;
   branchId?: string;
   branch?: string;

@@ -7,6 +7,7 @@ import { CannotRun, reasonOf } from '../system/errors.ts';
 import { REGISTRY_FILE } from '../system/files.ts';
 import { namesRegistry, type RegistryOptions } from './options.ts';
 import { withRegistry } from './registry/connect.ts';
+import { serverOf } from './registry/logins.ts';
 import { findAppId, findBranch } from './registry/target.ts';
 import type { FinishedRun } from './run.ts';
 import type { Session } from './session.ts';
@@ -62,7 +63,7 @@ async function inRegistry<T>(
   work: (registry: Connection, runs: RunSummary[]) => Promise<T>,
 ) {
   const isNamed = namesRegistry(options);
-  if (!isNamed && !existsSync(REGISTRY_FILE)) return undefined;
+  if (!isNamed && !existsSync(REGISTRY_FILE) && serverOf(options) === undefined) return undefined;
   try {
     return await withRegistry(options, session, 'read', async (registry) => {
       const branch =

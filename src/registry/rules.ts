@@ -58,3 +58,7 @@ export function describeChange(before: SuiteDocument, after: SuiteDocument): str
     ...fields.flatMap((key) => (canonicalJson(before[key]) === canonicalJson(after[key]) ? [] : `${key} changed`)),
   ].join(', ');
 }
+
+export function byName(a: Pick<StoredSuite, 'name' | 'suite_id'>, b: typeof a): number {
+  return (a.name === b.name ? a.suite_id < b.suite_id : a.name < b.name) ? -1 : 1;
+}

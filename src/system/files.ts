@@ -8,14 +8,14 @@ export const STORE = join(HOME, '.store');
 export const REGISTRY_FILE = join(STORE, 'registry.db');
 
 /** A reader sees the old content or the new, never a part. */
-export function writeAtomically(path: string, content: string | Uint8Array): void {
+export function writeAtomically(path: string, content: string | Uint8Array, mode?: number): void {
   // Renaming over a link would cut it, and a fresh file would forget the permissions of the old.
   const existed = existsSync(path);
   const target = existed ? realpathSync(path) : path;
   const temporary = `${target}.${process.pid}.tmp`;
   try {
     mkdirSync(dirname(target), { recursive: true });
-    writeFileSync(temporary, content, { mode: existed ? statSync(target).mode : 0o666, flush: true });
+    writeFileSync(temporary, content, { mode: mode ?? (existed ? statSync(target).mode : 0o666), flush: true });
     renameSync(temporary, target);
   } catch (error) {
     if (existsSync(temporary)) rmSync(temporary);

@@ -11,7 +11,8 @@ export const BIN = join(ROOT, 'bin/reprise.js');
 /** The tester's own proxy, colour and Reprise settings must not decide a result. */
 export function cleanEnv(extra = {}) {
   const own = /^(REPRISE_|KEPLOY_|(https?|all|no)_proxy$|NO_COLOR$|FORCE_COLOR$|CI$)/i;
-  return { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !own.test(name))), ...extra };
+  const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !own.test(name)));
+  return { ...inherited, XDG_CONFIG_HOME: join(tmpdir(), 'reprise-test-no-login'), ...extra };
 }
 
 /**

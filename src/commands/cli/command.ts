@@ -7,6 +7,7 @@ import type { FlagName, Options } from './flags.ts';
 export interface Answer {
   /** `verdict` is a failed run; `trouble` is a run that could not give one. */
   outcome?: 'ok' | 'verdict' | 'trouble';
+  /** Undefined prints nothing. */
   json(): unknown;
   text(paint: Paint): string;
   junit?(): string;
@@ -15,13 +16,23 @@ export interface Answer {
   done?: Done;
 }
 
+/** The way by which a command was called: a terminal, or an MCP client. */
+export interface Door extends Session {
+  options: Options;
+  /** Called again as more becomes known: from a glance at the arguments, from the flags, and from the config file. */
+  configure(options: Options): void;
+  readInput(prompt?: string): Promise<string>;
+  /** For a command that goes on after it has something to say. */
+  announce(answer: Answer): void;
+}
+
 export interface Invocation {
   args: string[];
   /** From the command line alone. */
   flags: Options;
   /** Those, over the config file. */
   options: Options;
-  session: Session;
+  session: Door;
 }
 
 /** A definition is light: it imports its flow only when it runs, so that `--help` stays quick. */

@@ -140,6 +140,49 @@ export const FLAGS = {
   skipMockDownload: { spelling: '--skip-mock-download', help: 'replay the recording that is on this machine' },
   skipReportUpload: { spelling: '--skip-report-upload', help: 'keep the report on this machine' },
 
+  server: {
+    spelling: '--server <url>',
+    help: "the team's registry (default: REPRISE_SERVER, or the last login)",
+    read: read.httpUrl,
+  },
+  apiKey: {
+    spelling: '--api-key <key>',
+    help: 'for that server (default: REPRISE_API_KEY, or the login)',
+    read: read.text,
+  },
+  host: { spelling: '--host <address>', help: 'where to listen (default: 127.0.0.1)', read: read.text },
+  port: {
+    spelling: '--port <n>',
+    help: '0 takes any free one (default: 8780)',
+    read: read.number({ least: 0, whole: true }),
+  },
+  database: {
+    spelling: '--database <url>',
+    help: 'postgres://…, or an SQLite file (default: the embedded one)',
+    read: read.text,
+  },
+  maxRate: {
+    spelling: '--max-rate <n>',
+    help: 'requests a second for each key (default: 500)',
+    read: read.number({ least: 1, whole: true }),
+  },
+  provider: {
+    spelling: '--provider <name>',
+    help: 'github, gitlab or circleci (default: detected)',
+    read: read.oneOf(['github', 'gitlab', 'circleci']),
+  },
+  installFrom: {
+    spelling: '--install-from <spec>',
+    help: 'a git URL or tarball of Reprise, unless package.json has it',
+    read: read.text,
+  },
+  composeFile: {
+    spelling: '--compose-file <file>',
+    help: 'read the command, container and port from it',
+    read: read.text,
+  },
+  appService: { spelling: '--app-service <name>', help: "the app's service in that file", read: read.text },
+
   progressFile: { spelling: '--progress-file <file>', help: 'write NDJSON events here', read: read.text },
   output: {
     spelling: '--output <format>',
@@ -177,7 +220,8 @@ export const REQUEST_FLAGS: FlagName[] = [
   'key',
   'insecure',
 ];
-export const APP_FLAGS: FlagName[] = ['app'];
+export const SERVER_FLAGS: FlagName[] = ['server', 'apiKey', 'cacert'];
+export const APP_FLAGS: FlagName[] = ['app', ...SERVER_FLAGS];
 export const BRANCH_FLAGS: FlagName[] = [...APP_FLAGS, 'branchId', 'branch'];
 export const TARGET_FLAGS: FlagName[] = [...BRANCH_FLAGS, 'createBranch'];
 export const STORE_FLAGS: FlagName[] = [
@@ -219,7 +263,7 @@ export const SANDBOX_FLAGS: FlagName[] = [
   'skipReportUpload',
 ];
 /** Those that may stand in the config file. */
-export const CONFIG_FLAGS: FlagName[] = [...RUN_FLAGS, ...SANDBOX_FLAGS, 'disableAnsi', 'ci', 'cloud'];
+export const CONFIG_FLAGS: FlagName[] = [...RUN_FLAGS, ...SANDBOX_FLAGS, 'server', 'disableAnsi', 'ci', 'cloud'];
 
 export function longName(name: FlagName): string {
   return /--([\w-]+)/.exec(FLAGS[name].spelling)?.[1] ?? name;

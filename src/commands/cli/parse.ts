@@ -65,7 +65,7 @@ export function parseArguments(argv: string[], { sections, groups }: CommandList
       if (definition.args) command.arguments(definition.args);
       // Building every command's flags would cost each start more than reading the arguments does.
       if (!argv.includes(command.name())) continue;
-      for (const name of [...definition.flags, ...COMMON_FLAGS]) addFlag(command, name);
+      for (const name of new Set([...definition.flags, ...COMMON_FLAGS])) addFlag(command, name);
     }
   }
 

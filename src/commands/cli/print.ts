@@ -12,3 +12,6 @@ export function listing<Row>(rows: Row[], whenEmpty: string, columns: Record<str
 export function outcome(data: unknown, ...lines: (string | undefined)[]): Answer {
   return { json: () => data, text: () => lines.flatMap((line) => (line ? `${printableLine(line)}\n` : [])).join('') };
 }
+
+/** The answer of a command that has said all that it had to. */
+export const SILENCE: Answer = { json: () => undefined, text: () => '' };

@@ -1,18 +1,14 @@
-import { text } from 'node:stream/consumers';
 import type { Stored, StoreOptions } from '../../flows/registry/store.ts';
 import { suiteSummary } from '../../flows/registry/suites.ts';
-import type { Answer } from './command.ts';
+import type { Answer, Door } from './command.ts';
 import type { Options } from './flags.ts';
 import { outcome } from './print.ts';
 
 // What create-test-suite and update-test-suite share.
 
-export async function withInput(options: Options): Promise<StoreOptions> {
+export async function withInput(options: Options, door: Door): Promise<StoreOptions> {
   if (options.file !== '-') return options;
-  return {
-    ...options,
-    file: { file: 'stdin', text: (await text(process.stdin)).replaceAll('\r\n', '\n'), syntax: 'yaml' },
-  };
+  return { ...options, file: { file: 'stdin', text: await door.readInput(), syntax: 'yaml' } };
 }
 
 export function storedAnswer(done: 'created' | 'updated', { suite, url }: Stored): Answer {

@@ -1,12 +1,16 @@
-import type { Session } from '../../flows/session.ts';
-import type { Done, ProgressEvent } from '../../progress/events.ts';
+import { stringifyJson } from '../../json/text.ts';
+import type { ProgressEvent } from '../../progress/events.ts';
 import { ProgressFile } from '../../progress/file.ts';
 import { TerminalProgress } from '../../progress/terminal.ts';
 import { Secrets } from '../../system/secrets.ts';
+import { paintFor, printable } from '../../system/terminal.ts';
+import type { Answer, Door } from './command.ts';
 import type { Options } from './flags.ts';
 
+const NO_RUN = { ok: true, test_run_id: '', status: '', passed_suites: 0, failed_suites: 0, error: '' };
+
 /** A session whose progress goes to stderr and to the progress file. */
-export class TerminalSession implements Session {
+export class TerminalSession implements Door {
   readonly secrets = new Secrets();
   private file: ProgressFile | undefined;
   private terminal: TerminalProgress | undefined;
@@ -18,7 +22,6 @@ export class TerminalSession implements Session {
     return this.settings;
   }
 
-  /** Called again as more becomes known: from a glance at the arguments, from the flags, and from the config file. */
   configure(options: Options): void {
     this.settings = options;
     this.terminal = undefined;
@@ -35,11 +38,32 @@ export class TerminalSession implements Session {
     this.display().warn(this.secrets.mask(message));
   }
 
-  /** Ends the live line and the progress file. Nothing is written to either afterwards. */
-  finish(done: Done): void {
+  async readInput(prompt?: string): Promise<string> {
+    return (await import('./input.ts')).readInput(prompt);
+  }
+
+  announce(answer: Answer): void {
+    process.stdout.write(this.documentOf(answer));
+  }
+
+  /** Prints the answer, and resolves when all of it has left. Nothing is written to the progress file afterwards. */
+  deliver(answer: Answer): Promise<void> {
+    const document = this.documentOf(answer);
+    const problem =
+      answer.problem &&
+      `${paintFor(process.stderr, !!this.settings.disableAnsi).red('error:')} ${printable(answer.problem)}\n`;
     this.terminal?.stop();
-    this.file?.write({ phase: 'done', data: done });
+    this.file?.write({ phase: 'done', data: answer.done ?? NO_RUN });
     if (this.file?.failure) this.warn(this.file.failure.message);
+    return write(process.stdout, document).then(() => write(process.stderr, problem ?? ''));
+  }
+
+  private documentOf(answer: Answer): string {
+    const { json, output, disableAnsi = false } = this.settings;
+    if (!json && output !== 'json')
+      return (output === 'junit' && answer.junit?.()) || answer.text(paintFor(process.stdout, disableAnsi));
+    const data = answer.json();
+    return data === undefined ? '' : `${escapeControls(stringifyJson(data, 2))}\n`;
   }
 
   private display(): TerminalProgress {
@@ -47,4 +71,13 @@ export class TerminalSession implements Session {
     this.terminal ??= new TerminalProgress(process.stderr, { disableAnsi, verbose });
     return this.terminal;
   }
+}
+
+/** JSON allows these unescaped, and a terminal would obey them. */
+function escapeControls(json: string): string {
+  return json.replace(/[\x7f-\x9f]/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`);
+}
+
+function write(stream: NodeJS.WriteStream, text: string): Promise<void> {
+  return new Promise((resolve) => stream.write(text, () => resolve()));
 }

@@ -29,6 +29,13 @@ const MIGRATIONS: string[][] = [
       kind TEXT NOT NULL, summary TEXT NOT NULL, report TEXT NOT NULL)`,
     'CREATE INDEX runs_by_app ON runs (app_id, run_id)',
   ],
+  [
+    `CREATE TABLE api_keys (
+      key_id TEXT PRIMARY KEY, hash TEXT NOT NULL UNIQUE, name TEXT NOT NULL, scope TEXT NOT NULL,
+      created_at TEXT NOT NULL, expires_at TEXT, revoked_at TEXT)`,
+    'CREATE TABLE sessions (hash TEXT PRIMARY KEY, key_id TEXT NOT NULL REFERENCES api_keys, expires_at TEXT NOT NULL)',
+    'CREATE TABLE answers (request_hash TEXT PRIMARY KEY, answer TEXT NOT NULL, at TEXT NOT NULL)',
+  ],
 ];
 
 export const REGISTRY_FORMAT_VERSION = MIGRATIONS.length;

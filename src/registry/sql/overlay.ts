@@ -1,6 +1,7 @@
 import { parseJson } from '../../json/text.ts';
 import type { SuiteDocument } from '../../suite/document.ts';
 import { type Branch, MAIN, type StoredSuite } from '../model.ts';
+import { byName } from '../rules.ts';
 import type { Database, SuiteRow, Tables } from './tables.ts';
 
 /** The ids of the branch and of its main. */
@@ -20,9 +21,7 @@ export async function visibleRows(db: Database, branch: Branch, suiteId?: string
   for (const row of await query.execute()) {
     if (row.branch_id === branch.branch_id || !top.has(row.suite_id)) top.set(row.suite_id, row);
   }
-  return [...top.values()]
-    .filter(({ deleted }) => !deleted)
-    .sort((a, b) => (a.name + a.suite_id < b.name + b.suite_id ? -1 : 1));
+  return [...top.values()].filter(({ deleted }) => !deleted).sort(byName);
 }
 
 /** A suite is linked when the branch, or else main, has a recording of the structure that the suite has now. */

@@ -8,9 +8,10 @@ import { getRun, listRuns, saveRun } from './runs.ts';
 import { branchesWith, createSuite, deleteSuite, findSuite, listSuites, updateSuite } from './suites.ts';
 import type { Database } from './tables.ts';
 
-/** Each write is one transaction. */
+/** Each write is one transaction, or a part of the one that `db` is. */
 export function sqlRegistry(db: Database): Registry {
-  const write = <T>(work: (transaction: Database) => Promise<T>) => db.transaction().execute(work);
+  const write = <T>(work: (transaction: Database) => Promise<T>) =>
+    db.isTransaction ? work(db) : db.transaction().execute(work);
   const writeTo = <T>(branch: Branch, work: (transaction: Database) => Promise<T>) =>
     write(async (transaction) => {
       await lockOpenBranch(transaction, branch);

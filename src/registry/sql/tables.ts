@@ -22,6 +22,18 @@ export interface Tables {
   /** Kept apart from `suites`, so that recording is no edit, and causes no merge conflict. */
   links: { branch_id: string; suite_id: string; structure_hash: string; test_set_id: string };
   mocks: { app_id: string; hash: string; content: string };
+  api_keys: {
+    key_id: string;
+    hash: string;
+    name: string;
+    scope: 'read' | 'write' | 'admin';
+    created_at: string;
+    expires_at: string | null;
+    revoked_at: string | null;
+  };
+  sessions: { hash: string; key_id: string; expires_at: string };
+  /** What the server answered to writes that a client may send again. */
+  answers: { request_hash: string; answer: string; at: string };
   events: HistoryEvent;
   runs: { run_id: string; app_id: string; branch_id: string; kind: string; summary: string; report: string };
 }

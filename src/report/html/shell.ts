@@ -9,6 +9,8 @@ export interface Page {
   /** The project's own CSS and JavaScript: these are not escaped. */
   styles: string[];
   scripts: string[];
+  /** Lets the page send a form to its own server. */
+  hasForm?: boolean;
 }
 
 /** A whole document that loads nothing, and in which no script or style runs but those given here. */
@@ -21,7 +23,7 @@ export function renderPage(page: Page): string {
     `style-src ${hash(styles)}`,
     `script-src ${[shell, ...scripts].map(hash).join(' ')}`,
     "base-uri 'none'",
-    "form-action 'none'",
+    `form-action '${page.hasForm ? 'self' : 'none'}'`,
   ];
   return html`
     <!doctype html>

@@ -1,0 +1,19 @@
+import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { decode } from '../../suite/read.ts';
+import { CannotRun } from '../../system/errors.ts';
+
+/** All of standard input; or, on a terminal and with a prompt, one line that is not shown. */
+export async function readInput(prompt: string | undefined): Promise<string> {
+  if (prompt === undefined || !process.stdin.isTTY)
+    return decode(await buffer(process.stdin), 'stdin').replaceAll('\r\n', '\n');
+  process.stderr.write(prompt);
+  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const lines = createInterface({ input: process.stdin, output: nowhere, terminal: true });
+  const { value } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  process.stderr.write('\n');
+  if (value === undefined) throw new CannotRun('nothing was entered.');
+  return value;
+}

@@ -1,0 +1,157 @@
+import { readComposeService } from '../ci/compose-file.ts';
+import { jobOf } from '../ci/job.ts';
+import { dependsOnReprise, detectProvider, installCommand } from '../ci/project.ts';
+import { PROVIDERS, type ProviderName } from '../ci/providers.ts';
+import { mayWrite, workflowText } from '../ci/write.ts';
+import { isComposeCommand } from '../sandbox/capture/compose/command.ts';
+import { fileRecordings } from '../sandbox/recording/files.ts';
+import { readSettings } from '../suite/settings.ts';
+import { CannotRun, Refusal, reasonOf } from '../system/errors.ts';
+import { displayPath, writeAtomically } from '../system/files.ts';
+import { shellQuote } from '../system/terminal.ts';
+import { readSuiteFiles } from './files.ts';
+import { withRegistry } from './registry/connect.ts';
+import { serverOf } from './registry/logins.ts';
+import { findApp } from './registry/target.ts';
+import type { SandboxOptions } from './sandbox/open.ts';
+import type { Session } from './session.ts';
+
+export interface ScaffoldOptions extends SandboxOptions {
+  provider?: ProviderName;
+  composeFile?: string;
+  appService?: string;
+  installFrom?: string;
+}
+
+/** Writes the workflow, and runs nothing of it. */
+export async function scaffoldCi(
+  given: ScaffoldOptions,
+  session: Session,
+): Promise<{ file_path: string; content: string; summary: string }> {
+  const warnings: string[] = [];
+  const options = await withComposeFile(given, warnings);
+  const { command, baseUrl, installFrom, freezeTime = false, capture } = options;
+  if (command === undefined || baseUrl === undefined)
+    throw new CannotRun(
+      'the job must start the app and reach it. Pass -c COMMAND and --app-url URL, or --compose-file.',
+    );
+  if (baseUrl.password)
+    throw new CannotRun('--app-url holds a password, which would be written into the workflow. Leave it out.');
+  const hasOwn = dependsOnReprise();
+  if (!hasOwn && (installFrom === undefined || /^reprise(?:@[^:/]*)?$/.test(installFrom))) {
+    throw new CannotRun(
+      'the job must install Reprise, which is not on npm. Add it to package.json, or pass --install-from with a git URL or a tarball.',
+    );
+  }
+
+  const provider = PROVIDERS[options.provider ?? detectProvider()];
+  const usesCompose = isComposeCommand(command);
+  const { server, isLinked } = await suitesOf(options, session, warnings);
+  if (!isLinked) warnings.push('no suite is linked yet, so the job will fail. Run "reprise record sandbox" first.');
+  const job = jobOf({
+    ...{ server, usesCompose, freezesTime: freezeTime },
+    installProject: usesCompose && !hasOwn ? undefined : installCommand(),
+    installFrom: hasOwn ? undefined : installFrom?.replace(/^(?=[\w-]+\/.*\.tgz$|[\w.-]+\.tgz$)/, './'),
+    flags: replayFlags(command, baseUrl, options),
+    capture:
+      usesCompose || capture === 'portable'
+        ? 'none'
+        : provider.hasNamespaces || capture === 'namespace'
+          ? 'namespace'
+          : 'auto',
+  });
+
+  const place = [{ file: provider.file, todo: '' }, provider.beside].find(
+    (candidate) => candidate && mayWrite(candidate.file),
+  );
+  if (!place)
+    throw new Refusal(
+      `${(provider.beside ?? provider).file} was written or edited by somebody else, and is left as it is. Move it away, and run again.`,
+    );
+  const content = workflowText(provider.document(job));
+  writeAtomically(place.file, content);
+  for (const warning of warnings) session.warn(warning);
+  const todo = [
+    place.todo,
+    ...provider.todo(job),
+    !server && 'Commit it, with reprise/recordings.',
+    'If the app needs variables, a build or another runtime, add them before the replay.',
+  ];
+  const summary = [
+    `Wrote ${place.file}, which replays the sandbox on pull requests.`,
+    ...todo,
+    ...warnings.map((warning) => `Warning: ${warning}`),
+  ];
+  return { file_path: place.file, content, summary: summary.filter(Boolean).join('\n') };
+}
+
+async function withComposeFile(options: ScaffoldOptions, warnings: string[]): Promise<ScaffoldOptions> {
+  const { composeFile, appService } = options;
+  if (composeFile === undefined) {
+    if (appService === undefined) return options;
+    throw new CannotRun('--app-service names a service of a Compose file. Pass --compose-file too.');
+  }
+  const { service, containerName, port, externalNetworks } = await readSettings(composeFile, (source) =>
+    readComposeService(source, appService),
+  );
+  if (port === undefined && !options.baseUrl)
+    throw new CannotRun(
+      `${composeFile}: the service ${service} publishes no fixed port. Publish one, or pass --app-url.`,
+    );
+  for (const name of externalNetworks)
+    warnings.push(
+      `the network ${name} is external, so it will not exist in CI. Add "docker network create ${name}" before the replay.`,
+    );
+  return {
+    ...options,
+    command: options.command ?? `docker compose -f ${shellQuote(displayPath(composeFile))} up ${shellQuote(service)}`,
+    baseUrl: options.baseUrl ?? new URL(`http://localhost:${port}`),
+    containerName: options.containerName ?? containerName,
+  };
+}
+
+function replayFlags(command: string, url: URL, options: ScaffoldOptions): string[] {
+  const { appDir, containerName, readyPath, readyTimeout, testDir, capture, freezeTime, restart } = options;
+  const values = {
+    '-c': command,
+    '--app-url': url.href.replace(/\/$/, ''),
+    '--app-dir': appDir && displayPath(appDir),
+    '--container-name': containerName,
+    '--ready-path': readyPath,
+    '--ready-timeout': readyTimeout,
+    '--test-dir': testDir && displayPath(testDir),
+    '--capture': capture === 'portable' ? capture : undefined,
+  };
+  const switches = [freezeTime ? '--freeze-time' : [], restart ? '--restart' : []].flat();
+  return [
+    ...Object.entries(values).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)])),
+    ...switches,
+  ];
+}
+
+async function suitesOf(options: ScaffoldOptions, session: Session, warnings: string[]) {
+  const url = serverOf(options);
+  if (url === undefined) {
+    if (options.app !== undefined)
+      throw new CannotRun(
+        'the embedded registry is not in git, so CI cannot read it. Pass --server, or leave --app out to replay files.',
+      );
+    const recordings = fileRecordings((error) => warnings.push(error.message));
+    const { suites } = await readSuiteFiles([], options, session).catch(() => ({ suites: [] }));
+    return { server: undefined, isLinked: suites.some((suite) => recordings.stateOf(suite) === 'linked') };
+  }
+  try {
+    return await withRegistry(options, session, 'read', async (registry) => {
+      const { app_id } = await findApp(registry, options);
+      const branches = (await registry.listBranches(app_id)).filter(
+        ({ status }) => status === 'main' || status === 'open',
+      );
+      const suites = await Promise.all(branches.map((branch) => registry.listSuites(branch)));
+      return { server: { url, app: app_id }, isLinked: suites.flat().some(({ linked }) => linked) };
+    });
+  } catch (error) {
+    if (options.app === undefined || !(error instanceof CannotRun)) throw error;
+    warnings.push(`whether a suite is linked could not be checked: ${reasonOf(error)}`);
+    return { server: { url, app: options.app }, isLinked: true };
+  }
+}

@@ -1,0 +1,95 @@
+import { once } from 'node:events';
+import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
+import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
+import { z } from 'zod';
+import { stringifyJson } from '../json/text.ts';
+import type { ProgressEvent } from '../progress/events.ts';
+import { VERSION } from '../system/version.ts';
+import { ARGUMENTS, type Argument, TOOLS, type Tool } from './tools.ts';
+
+export interface Invocation {
+  argv: string[];
+  /** Stands in for standard input, which carries the protocol. */
+  input?: string;
+  signal: AbortSignal;
+  progress?(event: ProgressEvent): void;
+}
+
+/** Runs a command, and gives what it would print with `--json`. */
+export type RunCommand = (invocation: Invocation) => Promise<{ json: unknown; isError: boolean; notes: string[] }>;
+
+type Arguments = Partial<Record<Argument, string | string[] | boolean>>;
+
+/** Serves until the client leaves or `signal` aborts, and then lets each running tool stop its app. */
+export async function serveMcp(run: RunCommand, signal: AbortSignal): Promise<void> {
+  const server = new McpServer({ name: 'reprise', version: VERSION });
+  const leaving = new AbortController();
+  const running = new Set<Promise<unknown>>();
+
+  for (const [name, tool] of Object.entries(TOOLS)) {
+    const config = {
+      description: tool.description,
+      inputSchema: schemaOf(tool),
+      annotations: { readOnlyHint: tool.readsOnly ?? false },
+    };
+    server.registerTool(name, config, async (given, extra) => {
+      const progressToken = extra._meta?.progressToken;
+      let count = 0;
+      const progress = ({ phase, data }: ProgressEvent) => {
+        const about = ['suite_name', 'step_name', 'status', 'verdict'].flatMap((field) =>
+          field in data ? Reflect.get(data, field) : [],
+        );
+        if (progressToken === undefined) return;
+        const params = { progressToken, progress: ++count, message: [phase, ...about].join(': ') };
+        extra.sendNotification({ method: 'notifications/progress', params }).catch(() => {});
+      };
+      const call = callTool(tool, given as Arguments, run, {
+        signal: AbortSignal.any([extra.signal, leaving.signal]),
+        progress,
+      });
+      running.add(call);
+      const { json, isError, notes } = await call.finally(() => running.delete(call));
+      return { isError, content: [stringifyJson(json), ...notes].map((text) => ({ type: 'text' as const, text })) };
+    });
+  }
+
+  await server.connect(new StdioServerTransport());
+  await Promise.race([once(process.stdin, 'end'), once(signal, 'abort')]);
+  leaving.abort('the client has left');
+  await Promise.allSettled(running);
+  await server.close();
+}
+
+/** An unknown argument is refused: a misspelt `suite_id` must not run every suite. */
+function schemaOf({ takes, needs = [] }: Tool) {
+  const fields = [
+    ...needs.map((name) => [name, ARGUMENTS[name][1]]),
+    ...takes.map((name) => [name, ARGUMENTS[name][1].optional()]),
+  ];
+  return z.strictObject(Object.fromEntries(fields));
+}
+
+async function callTool(tool: Tool, given: Arguments, run: RunCommand, watch: Pick<Invocation, 'signal' | 'progress'>) {
+  const { steps_json, app_name_hint: hint, ...rest } = given;
+  const named: Arguments = { ...rest, ...(steps_json !== undefined && { steps_json: '-' }) };
+  if (hint && tool.flags?.app_name_hint) named.app_name_hint = hint;
+  else if (hint && !named.app_id) {
+    // Where no single app fits, the command itself says which do.
+    const { json: apps } = await run({ argv: ['list-apps', `--query=${hint}`], signal: watch.signal });
+    named.app_id = Array.isArray(apps) && apps.length === 1 ? apps[0].app_id : hint;
+  }
+
+  const [flags, positional]: [string[], string[]] = [[], []];
+  for (const [name, value] of Object.entries(named) as [Argument, string | string[] | boolean][]) {
+    const flag = tool.flags?.[name] ?? ARGUMENTS[name][0];
+    const values = Array.isArray(value) && value.length === 0 ? [''] : [value].flat();
+    // With "=", a value that starts with a dash stays a value.
+    if (flag === '') positional.push(...values.map(String));
+    else flags.push(...values.flatMap((one) => (one === false ? [] : one === true ? flag : `${flag}=${one}`)));
+  }
+  return run({
+    argv: [...tool.command.split(' '), ...flags, '--', ...positional],
+    input: String(steps_json ?? ''),
+    ...watch,
+  });
+}

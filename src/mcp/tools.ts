@@ -1,0 +1,127 @@
+import { z } from 'zod';
+
+const text = (description: string) => z.string().describe(description);
+const texts = (description: string) => z.union([z.string(), z.array(z.string())]).describe(description);
+
+/** Each argument of any tool: what it holds, and the command's flag for it. */
+export const ARGUMENTS = {
+  app_id: ['--app', text('The app.')],
+  app_name_hint: ['--app', text("Part of the app's name, in place of app_id.")],
+  branch_id: ['--branch-id', text('The branch; it implies the app. By default the git branch.')],
+  suite_id: ['--suite-id', text('The suite. Alone, it implies its app and branch.')],
+  suite_ids: ['--suite-id', texts('Only these suites.')],
+  steps_json: [
+    '--file',
+    text('JSON: a list of steps, or a whole suite. A step: {name, method, url, body, extract, assert, response}.'),
+  ],
+  name: ['--name', text('The name.')],
+  description: ['--description', text('What the suite shows.')],
+  labels: ['--labels', texts('Labels.')],
+  fill_responses: ['--fill-responses', z.boolean().describe('Take missing "response" samples from the app.')],
+  app_url: ['--base-url', text('Where the app listens.')],
+  base_path: ['--base-url', text('The same as app_url.')],
+  header: ['--header', texts('"Name: value", for every request.')],
+  app_command: ['--command', text('Starts the app.')],
+  app_dir: ['--app-dir', text('Where to start it.')],
+  container_name: ['--container-name', text("The app's container, under Docker Compose.")],
+  freeze_time: ['--freeze-time', z.boolean().describe("Set the app's clock to the time of recording.")],
+  provider: ['--provider', text('github, gitlab or circleci; detected by default.')],
+  install_from: ['--install-from', text('An npm spec for Reprise, when the project does not depend on it.')],
+  test_run_id: ['', text('The run; the newest by default.')],
+  verbose: ['--verbose', z.boolean().describe('Include every request and response.')],
+} as const;
+
+export type Argument = keyof typeof ARGUMENTS;
+
+/** A tool is a command with other names for its flags. */
+export interface Tool {
+  command: string;
+  description: string;
+  takes: Argument[];
+  needs?: Argument[];
+  /** Flags that this command spells otherwise. */
+  flags?: Partial<Record<Argument, string>>;
+  readsOnly?: boolean;
+}
+
+const APP: Argument[] = ['app_id', 'app_name_hint'];
+const BRANCH: Argument[] = [...APP, 'branch_id'];
+const LIVE: Argument[] = ['app_url', 'base_path', 'header'];
+const STORE: Argument[] = [...BRANCH, ...LIVE, 'name', 'description', 'labels', 'fill_responses'];
+const RUN: Argument[] = [...BRANCH, ...LIVE, 'suite_id', 'suite_ids', 'verbose'];
+const START: Argument[] = ['app_command', 'app_dir', 'container_name'];
+
+export const TOOLS: Record<string, Tool> = {
+  listApps: {
+    command: 'list-apps',
+    description: 'List apps.',
+    takes: ['app_name_hint'],
+    flags: { app_name_hint: '--query' },
+    readsOnly: true,
+  },
+  create_branch: {
+    command: 'create-branch',
+    description: 'Find or create a branch. Writes need one.',
+    takes: [...APP, 'name'],
+  },
+  list_branches: { command: 'list-branches', description: "List an app's branches.", takes: APP, readsOnly: true },
+  listTestSuites: {
+    command: 'list-test-suites',
+    description: 'List the suites that a branch sees.',
+    takes: BRANCH,
+    readsOnly: true,
+  },
+  getTestSuite: {
+    command: 'get-test-suite',
+    description: 'Get a suite, to edit and update.',
+    takes: BRANCH,
+    needs: ['suite_id'],
+    readsOnly: true,
+  },
+  create_test_suite: {
+    command: 'create-test-suite',
+    description:
+      'Check a suite, run it twice against the live app, and store it. A refusal lists each violation with its remedy.',
+    takes: STORE,
+    needs: ['steps_json'],
+  },
+  update_test_suite: {
+    command: 'update-test-suite',
+    description: "Replace a suite's steps, with the same checks. Keep the id of each step that stays.",
+    takes: STORE,
+    needs: ['suite_id', 'steps_json'],
+  },
+  delete_test_suite: {
+    command: 'delete-test-suite',
+    description: 'Delete a suite on a branch.',
+    takes: BRANCH,
+    needs: ['suite_id'],
+  },
+  replay_test_suite: {
+    command: 'test-suite',
+    description: 'Run suites against the live app; files, if no app or id is given. Read "status".',
+    takes: RUN,
+  },
+  record_sandbox_test: {
+    command: 'record sandbox',
+    description:
+      'Start the app, run suites, and record its calls to its dependencies, which must be up. The app must be stopped.',
+    takes: [...RUN, ...START],
+  },
+  replay_sandbox_test: {
+    command: 'test sandbox',
+    description: 'Start the app and run recorded suites, with no dependency running. Read "status".',
+    takes: [...RUN, ...START, 'freeze_time'],
+  },
+  get_session_report: {
+    command: 'report',
+    description: "Get a run's report.",
+    takes: [...BRANCH, 'test_run_id', 'verbose'],
+    readsOnly: true,
+  },
+  scaffold_pipeline_workflow: {
+    command: 'scaffold-ci',
+    description: 'Write a CI workflow that replays the sandbox on pull requests.',
+    takes: [...APP, 'app_url', 'base_path', ...START, 'provider', 'install_from'],
+  },
+};

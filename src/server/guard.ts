@@ -1,0 +1,58 @@
+import type { FastifyRequest } from 'fastify';
+import { ApiError } from './errors.ts';
+import { type ApiKey, allows, type Keys, type Scope } from './keys.ts';
+import { rateLimit } from './rate-limit.ts';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** A route that names none is for admins, so forgetting it opens nothing. */
+    scope?: Scope | 'anybody';
+    /** A page also takes a browser's session. The API does not, so another site cannot make a browser write. */
+    isPage?: boolean;
+  }
+}
+
+export const SESSION_COOKIE = 'reprise_session';
+
+/** Checks every request, before its body is read. */
+export class Guard {
+  private readonly checked = new WeakMap<FastifyRequest, ApiKey>();
+  private readonly hasRoom: (caller: string) => boolean;
+
+  constructor(
+    private readonly keys: Keys,
+    perSecond: number,
+  ) {
+    this.hasRoom = rateLimit(perSecond);
+  }
+
+  async check(request: FastifyRequest): Promise<void> {
+    const { scope = request.is404 ? 'read' : 'admin', isPage } = request.routeOptions.config;
+    if (scope === 'anybody' && request.method === 'GET') return;
+    const { authorization = '', cookie = '', 'x-api-key': header } = request.headers;
+    const secret = /^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? header;
+    const session = isPage ? new RegExp(`(?:^|; *)${SESSION_COOKIE}=([\\w-]+)`).exec(cookie)?.[1] : undefined;
+    const key = secret
+      ? await this.keys.bySecret(String(secret))
+      : session
+        ? await this.keys.bySession(session)
+        : undefined;
+
+    if (!this.hasRoom(key?.key_id ?? request.ip))
+      throw new ApiError('RATE_LIMITED', 'too many requests; try again in a second.');
+    if (scope === 'anybody') return;
+    if (!key) throw new ApiError('AUTHENTICATION_REQUIRED', 'the API key is missing, unknown, expired or revoked.');
+    if (!allows(key, scope))
+      throw new ApiError(
+        'INSUFFICIENT_SCOPE',
+        `this needs a key with the scope ${scope}, and "${key.name}" has ${key.scope}.`,
+      );
+    this.checked.set(request, key);
+  }
+
+  keyOf(request: FastifyRequest): ApiKey {
+    const key = this.checked.get(request);
+    if (key) return key;
+    throw new Error('a request got past the guard');
+  }
+}

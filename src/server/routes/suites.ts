@@ -1,0 +1,154 @@
+import { isObject, type JsonObject } from '../../json/value.ts';
+import type { StoredSuite } from '../../registry/model.ts';
+import { documentSource, type SuiteDocument, suiteDocument } from '../../suite/document.ts';
+import { listOf, objectOf, oneOrMany, textOf } from '../../suite/fields.ts';
+import { SuiteLoader } from '../../suite/load.ts';
+import { contentHash } from '../../system/hash.ts';
+import { structure } from '../../validate/rules/structure.ts';
+import { invalid } from '../errors.ts';
+import { BRANCH_QUERY, branchOf, type Route, text } from '../route.ts';
+
+const MIB = 2 ** 20;
+const FIELDS = {
+  name: { type: 'string' },
+  description: { type: 'string' },
+  labels: { type: 'array', items: { type: 'string' } },
+  variables: { type: 'object' },
+  steps: { type: 'array', items: { type: 'object' }, description: 'In the suite format, with no include.' },
+};
+const STRING = { type: 'string' };
+
+/** Checks the structure only. The other rules run a suite's JavaScript or send its requests, which is for clients to do. */
+async function documentIn({
+  format_version = 1,
+  name,
+  description = null,
+  labels = null,
+  variables = null,
+  steps,
+}: JsonObject): Promise<SuiteDocument> {
+  if (!Array.isArray(steps)) throw invalid('"steps" must be a list.');
+  for (const step of listOf(steps).map(objectOf)) {
+    const files = Object.values(objectOf(step.multipart))
+      .flatMap(oneOrMany)
+      .map((part) => (isObject(part) && textOf(part.file)) || '');
+    if ('include' in step) throw invalid('a stored suite has no "include": write its steps out.');
+    if (files.some((file) => /^[\\/]|^\w:|(?:^|[\\/])\.\.(?:[\\/]|$)/.test(file)))
+      throw invalid('a file to upload must lie under the working directory.');
+  }
+  const loader = new SuiteLoader();
+  const [suite] = loader.loadFile(
+    documentSource('suite.json', { format_version, name: text(name, 'name'), description, labels, variables, steps }),
+  );
+  const problems = [...loader.problems, ...(suite ? await structure({ suite, given: new Set() }) : [])];
+  if (suite && problems.length === 0) return suiteDocument(suite);
+  throw invalid(
+    problems
+      .slice(0, 20)
+      .map(({ stepIndex, message }) => (stepIndex === undefined ? message : `step ${stepIndex + 1}: ${message}`))
+      .join('\n'),
+  );
+}
+
+const SUITES = '/apps/{app_id}/test-suites';
+const SUITE = `${SUITES}/{suite_id}`;
+const MOCKS = '/apps/{app_id}/mocks/{hash}';
+const COMMON = { query: BRANCH_QUERY, returns: 'TestSuite' };
+
+export const SUITE_ROUTES: Route[] = [
+  {
+    ...COMMON,
+    method: 'GET',
+    path: SUITES,
+    scope: 'read',
+    summary: 'List the suites that a branch sees',
+    order: { by: ({ suite_id }: StoredSuite) => suite_id },
+    handle: async (call) => call.registry.listSuites(await branchOf(call)),
+  },
+  {
+    ...COMMON,
+    method: 'POST',
+    path: SUITES,
+    scope: 'write',
+    summary: 'Store a suite on an open branch',
+    body: { properties: FIELDS, required: ['name', 'steps'] },
+    maxBodyBytes: 32 * MIB,
+    handle: async (call) => call.registry.createSuite(await branchOf(call), await documentIn(call.body)),
+  },
+  {
+    ...COMMON,
+    method: 'GET',
+    path: SUITE,
+    scope: 'read',
+    summary: 'Get a suite',
+    handle: async (call) => call.registry.getSuite(await branchOf(call), call.params.suite_id ?? ''),
+  },
+  {
+    ...COMMON,
+    method: 'PUT',
+    path: SUITE,
+    scope: 'write',
+    summary: 'Replace a suite, keeping the ids of the steps that stay',
+    body: {
+      properties: { ...FIELDS, revision: { ...STRING, description: 'The version that the edit started from.' } },
+      required: ['name', 'steps', 'revision'],
+    },
+    maxBodyBytes: 32 * MIB,
+    async handle(call) {
+      const base = { suite_id: call.params.suite_id ?? '', revision: text(call.body.revision, 'revision') };
+      return call.registry.updateSuite(await branchOf(call), base, await documentIn(call.body));
+    },
+  },
+  {
+    ...COMMON,
+    method: 'DELETE',
+    path: SUITE,
+    scope: 'write',
+    summary: 'Delete a suite on an open branch',
+    handle: async (call) => ({
+      deleted: true,
+      ...(await call.registry.deleteSuite(await branchOf(call), call.params.suite_id ?? '')),
+    }),
+  },
+  {
+    ...COMMON,
+    method: 'PUT',
+    path: `${SUITE}/recording`,
+    scope: 'write',
+    summary: 'Link a suite to mocks that have been uploaded',
+    body: { properties: { structure_hash: STRING, test_set_id: STRING }, required: ['structure_hash', 'test_set_id'] },
+    async handle(call) {
+      const { body, params } = call;
+      const link = {
+        structure_hash: text(body.structure_hash, 'structure_hash'),
+        test_set_id: text(body.test_set_id, 'test_set_id'),
+      };
+      return call.registry.linkSuite(await branchOf(call), { ...link, suite_id: params.suite_id ?? '' });
+    },
+  },
+  {
+    method: 'PUT',
+    path: MOCKS,
+    scope: 'write',
+    summary: 'Upload a recording under the SHA-256 of its content',
+    returns: 'Mocks',
+    body: { properties: { content: STRING }, required: ['content'] },
+    maxBodyBytes: 128 * MIB,
+    async handle(call) {
+      const content = text(call.body.content, 'content');
+      if (contentHash(content) !== call.params.hash) throw invalid('the content does not have the hash in the path.');
+      return { hash: await call.registry.putMocks(await branchOf(call), content) };
+    },
+  },
+  {
+    method: 'GET',
+    path: MOCKS,
+    scope: 'read',
+    summary: 'Download a recording',
+    returns: 'Mocks',
+    handle: async (call) => ({
+      hash: call.params.hash,
+      content: await call.registry.getMocks(await branchOf(call), call.params.hash ?? ''),
+    }),
+  },
+];

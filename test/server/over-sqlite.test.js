@@ -1,0 +1,5 @@
+import { testRegistryCommands } from '../registry/commands.js';
+import { registryProject } from '../support/registry.js';
+import { startServer } from '../support/team.js';
+
+testRegistryCommands(async (options) => registryProject({ ...options, env: (await startServer()).env }));
