@@ -20,9 +20,12 @@ interface Finding {
 
 /** The GETs whose answers depend on data that is not their own run's. */
 export function checkCoupling(first: ObservedRun, second: ObservedRun, perRun: ReadonlySet<string>[]): Problem[] {
-  const made = [...first.generated, ...[...first.variables].filter(([text]) => UNIQUE_ID.test(text))];
-  const stale = made.filter(
-    ([text]) => text.length >= MIN_LENGTH && !second.generated.has(text) && !second.variables.has(text),
+  // An id that goes by one name in both runs was there before them. That run 2 extracts a value does not make it its own.
+  const ids = [...first.variables].filter(
+    ([text, name]) => UNIQUE_ID.test(text) && second.variables.get(text) !== name,
+  );
+  const stale = [...first.generated, ...ids].filter(
+    ([text]) => text.length >= MIN_LENGTH && !second.generated.has(text),
   );
 
   return second.result.steps.flatMap(({ step, index, response }) => {
@@ -60,9 +63,9 @@ function* leftovers(value: Json, trail: Trail, noise: Noise, stale: [string, str
   }
 }
 
-/** A number counts only where it stands whole. */
+/** A number counts only where it stands whole. Apps change the letter case of addresses and codes. */
 function holds(text: string, value: string): boolean {
-  return /^\d+$/.test(value) ? text.split(/\D+/).includes(value) : text.includes(value);
+  return /^\d+$/.test(value) ? text.split(/\D+/).includes(value) : text.toLowerCase().includes(value.toLowerCase());
 }
 
 interface Comparison {
@@ -77,7 +80,10 @@ function* shapeChanges(
   how: Comparison,
 ): Generator<Finding> {
   if (how.noise.covers(trail)) return;
-  if (Array.isArray(one) && Array.isArray(two)) {
+  // Go, among others, writes an empty list as null.
+  if (one === null && Array.isArray(two)) yield* shapeChanges([], two, trail, how);
+  else if (Array.isArray(one) && two === null) yield* shapeChanges(one, [], trail, how);
+  else if (Array.isArray(one) && Array.isArray(two)) {
     if (one.length === two.length) {
       for (const [index, item] of two.entries()) yield* shapeChanges(one[index], item, [...trail, index], how);
     } else if (!how.noise.covers([...trail, Math.min(one.length, two.length)])) {

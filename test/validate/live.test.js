@@ -77,3 +77,31 @@ test('an app that is down, or stops on the way, gives exit 2 and no verdict', as
     expect(stdout).toContain(`couldn't reach the dev's app at ${url}`);
   }
 });
+
+test("extracting run 1's value does not make it run 2's own", async () => {
+  const found = await violations(signUp(), read('/first', { extract: { first_email: '$.email', first_id: '$.id' } }));
+  expect(found).toMatchObject([
+    { rule: 'get-coupling', message: expect.stringMatching(/\$\.id holds.*\$\.email holds/) },
+  ]);
+});
+
+test.each([
+  ['a value in another letter case', (codes) => ({ code: codes[0].toUpperCase() }), "$.code holds run 1's"],
+  [
+    'a list that is null while empty',
+    (codes) => ({ older: codes.length > 1 ? [1] : null }),
+    '$.older has the length 0',
+  ],
+  ['an id that was there before', () => ({ id: 'seeded-0123456789abcdef' }), undefined],
+])('coupling, or none: %s', async (_name, answer, finding) => {
+  const codes = [];
+  const app = await serve(({ method, body }) =>
+    method === 'POST' ? { n: codes.push(JSON.parse(body).code) } : { id: 1, ...answer(codes) },
+  );
+  const steps = [
+    read('/', { method: 'POST', body: { code: '{{$randomString}}' } }),
+    read('/', { extract: { id: '$.id' } }),
+  ];
+  const { json } = await project({ 's.json': steps }).run(['validate', 's.json', '--base-url', app.url, '--json']);
+  expect(json.violations.map(({ message }) => message)).toEqual(finding ? [expect.stringContaining(finding)] : []);
+});
