@@ -4,6 +4,7 @@ import { selectSuites } from '../suite/select.ts';
 import { STEP_SKELETON } from '../suite/skeleton.ts';
 import type { Problem } from '../suite/source.ts';
 import { CannotRun, Refusal } from '../system/errors.ts';
+import { displayPath } from '../system/files.ts';
 import { count } from '../system/words.ts';
 import { checkStatically } from '../validate/static.ts';
 import { readSuiteFiles } from './files.ts';
@@ -34,6 +35,7 @@ export async function validateFiles(
   const suites = problems.length > 0 ? all : selectSuites(all, options, where);
   await requireStaticRules(suites, problems, options, session);
   if (!live) return { suites, live, filled: [] };
+  if (options.fillResponses && paths.length === 0 && options.testDir === undefined) requireOwnFiles(suites);
 
   const checked = await requireLiveRules(suites, options, session);
   const samples = checked.flatMap(({ steps }, position) =>
@@ -43,6 +45,16 @@ export async function validateFiles(
   );
   const filled = samples.length === 0 ? [] : (await import('../suite/write-samples.ts')).writeSamples(samples);
   return { suites, live, filled };
+}
+
+/** Keploy's folder is read where it is found, but written to only where the user names it. */
+function requireOwnFiles(suites: Suite[]): void {
+  const files = suites.flatMap(({ steps }) => steps.flatMap(({ at, response }) => (response ? [] : at.source.file)));
+  const foreign = files.map(displayPath).find((file) => /^keploy[\\/]/.test(file));
+  if (foreign === undefined) return;
+  throw new CannotRun(
+    `--fill-responses would change ${foreign}, and keploy/ is left as it is. Copy the suites to reprise/tests, or name the files to fill.`,
+  );
 }
 
 /** Refuses with every violation at once. `loading` are those that the loader found. */

@@ -106,3 +106,12 @@ test('a refused suite leaves its file as it was', async () => {
   const { work, code } = await fill({ 's.yaml': BLOCK }, () => items.push(1) && items);
   expect([code, work.read('s.yaml')]).toEqual([1, BLOCK]);
 });
+
+test('suites that were only found in keploy/ are not changed', async () => {
+  const app = await serve(() => ({ n: 1 }));
+  const [file, text] = ['keploy/api-tests/a.yaml', `steps: [{url: /a, ${ASSERT}}]\n`];
+  const work = project({ [file]: text });
+  const { code, stderr } = await work.run(['validate', '--base-url', app.url, '--fill-responses']);
+  expect([code, app.requests, readFileSync(join(work.dir, file), 'utf8')]).toEqual([2, [], text]);
+  expect(stderr).toContain(`would change ${file}`);
+});
