@@ -142,3 +142,34 @@ test('a run of files never loads the database code', async () => {
   };
   expect([await loadsDatabase('--sync'), await loadsDatabase()]).toEqual([true, false]);
 });
+
+test('a secret gives way to its variable in every spelling, and field names and placeholders stay', async () => {
+  const { ok, run, from, at, branch, get } = await registryProject();
+  const id = await branch('work');
+  const secrets = ['--secret', 'password=password', '--secret', 'key=top+"secret'];
+  const create = (step, more) => ['create-test-suite', ...at(id), ...from(usersSuite([step], more)), ...secrets];
+  const step = signUp({
+    url: '/users?then=reset-password&key=top%2B%22secret',
+    body: '{"email":"{{email}}","password":"{{password}}","again":"password","key":"top+\\"secret"}',
+    assert: [{ type: 'json_equal', key: '$.password', expected: '{{password}}' }],
+    response: { status: 201 },
+  });
+  const { suite_id } = await ok(...create(step, { description: 'with top+"secret' }));
+  expect(await get(id, suite_id)).toMatchObject({
+    description: 'with {{key}}',
+    steps: [
+      {
+        url: '/users?then=reset-password&key={{key}}',
+        body: '{"email":"{{email}}","password":"{{password}}","again":"{{password}}","key":"{{key}}"}',
+        assert: step.assert,
+      },
+    ],
+  });
+
+  const encoded = signUp({ headers: { Authorization: `Basic ${btoa('ada:top+"secret')}` } });
+  expect(await run(...create(encoded))).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('step "sign up" holds the secret "key" in its "headers"'),
+  });
+  expect(await ok('list-test-suites', ...at(id))).toHaveLength(1);
+});
