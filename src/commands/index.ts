@@ -5,8 +5,10 @@ import { createBranch } from './create-branch.ts';
 import { createTestSuite } from './create-test-suite.ts';
 import { deleteTestSuite } from './delete-test-suite.ts';
 import { doctor } from './doctor.ts';
+import { generate } from './generate.ts';
 import { getTestSuite } from './get-test-suite.ts';
 import { history } from './history.ts';
+import { IMPORT_COMMANDS } from './import.ts';
 import { listApps } from './list-apps.ts';
 import { listBranches } from './list-branches.ts';
 import { listRuns } from './list-runs.ts';
@@ -15,10 +17,12 @@ import { login } from './login.ts';
 import { logout } from './logout.ts';
 import { mcp } from './mcp.ts';
 import { mergeBranch } from './merge-branch.ts';
+import { prove } from './prove.ts';
 import { report } from './report.ts';
 import { SANDBOX_COMMANDS } from './sandbox.ts';
 import { scaffoldCi } from './scaffold-ci.ts';
 import { serve } from './serve.ts';
+import { testGenCoverage } from './test-gen-coverage.ts';
 import { testGenInit } from './test-gen-init.ts';
 import { testGenRun } from './test-gen-run.ts';
 import { testSuite } from './test-suite.ts';
@@ -28,8 +32,9 @@ import { validate } from './validate.ts';
 
 export const COMMANDS: CommandList = {
   sections: {
-    'Suites:': [testSuite, validate, testGenRun, testGenInit, testSuiteFormat],
+    'Suites:': [testSuite, validate, testGenRun, testGenInit, testGenCoverage, testSuiteFormat],
     'Sandbox:': [...SANDBOX_COMMANDS, doctor],
+    'Better suites:': [prove, generate, ...IMPORT_COMMANDS],
     'Registry:': [
       createTestSuite,
       updateTestSuite,
@@ -52,6 +57,7 @@ export const COMMANDS: CommandList = {
     test: 'test sandbox: replay them, with its dependencies stopped',
     sandbox: 'sandbox local record, sandbox local replay: the same, for files only',
     local: 'record or replay suite files',
-    'test-gen': 'start a project (init), or run its files (run)',
+    'test-gen': 'start a project (init), run its files (run), or see what they miss (coverage)',
+    import: 'write suites from postman, har or curl',
   },
 };

@@ -41,6 +41,9 @@ export function namesRegistry({ app, branchId, branch, createBranch, suiteId }: 
 
 export interface RunOptions extends RequestOptions, FileOptions, RegistryOptions {
   sync?: boolean;
+  spec?: string;
+  minCoverage?: number;
+  ci?: boolean;
   flakyRuns?: number;
   jobs?: number;
   bail?: boolean;

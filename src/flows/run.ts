@@ -32,7 +32,7 @@ export async function runLive(
     origin = await openOrigin(source, paths, options, session);
     const { suites } = origin;
     const { jobs = 1, bail = false, flakyRuns = 0 } = options;
-    const builder = beginReport('test_suite_run', suites.length, context, options, session);
+    const builder = await beginReport('test_suite_run', suites.length, context, options, session);
     const reach = new Reach();
     const runOnce = async (suite: Suite): Promise<SuiteResult> => {
       const result = await runSuite(suite, context);
@@ -48,16 +48,20 @@ export async function runLive(
   }
 }
 
-export function beginReport(
+export async function beginReport(
   kind: RunKind,
   selected: number,
   { appUrl }: OpenContext,
   options: RunOptions,
   session: Session,
 ) {
+  const { spec, baseUrl } = options;
+  const tally =
+    spec && new (await import('../authoring/coverage/tally.ts')).CoverageTally(spec, session.secrets, baseUrl);
+  const coverage = tally ? { add: tally.addResult.bind(tally), result: () => tally.result(options) } : undefined;
   prepareReports();
   const builder = new ReportBuilder(
-    { kind, baseUrl: appUrl, selected, curlFlags: curlFlags(options) },
+    { kind, baseUrl: appUrl, selected, curlFlags: curlFlags(options), coverage },
     session.secrets,
   );
   const base_url = session.secrets.mask(appUrl);

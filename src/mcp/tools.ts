@@ -27,6 +27,8 @@ export const ARGUMENTS = {
   freeze_time: ['--freeze-time', z.boolean().describe("Set the app's clock to the time of recording.")],
   provider: ['--provider', text('github, gitlab or circleci; detected by default.')],
   install_from: ['--install-from', text('An npm spec for Reprise, when the project does not depend on it.')],
+  spec: ['--spec', text('The path of an OpenAPI or Swagger file.')],
+  force: ['--force', z.boolean().describe('Replace suite files that exist.')],
   test_run_id: ['', text('The run; the newest by default.')],
   verbose: ['--verbose', z.boolean().describe('Include every request and response.')],
 } as const;
@@ -118,6 +120,17 @@ export const TOOLS: Record<string, Tool> = {
     description: "Get a run's report.",
     takes: [...BRANCH, 'test_run_id', 'verbose'],
     readsOnly: true,
+  },
+  get_coverage_gaps: {
+    command: 'test-gen coverage',
+    description: "List the spec's operations and statuses that no suite covers, with next steps.",
+    takes: [...BRANCH, 'spec'],
+    readsOnly: true,
+  },
+  generate_and_wait: {
+    command: 'generate',
+    description: 'Write a suite file for each resource of a spec. With app_url, fill and validate them.',
+    takes: ['spec', ...LIVE, 'force'],
   },
   scaffold_pipeline_workflow: {
     command: 'scaffold-ci',

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { isGreen, type SuiteResult } from '../runner/results.ts';
 import { suiteId } from '../suite/model.ts';
 import type { Secrets } from '../system/secrets.ts';
+import type { Coverage } from './coverage.ts';
 import { type FailedStep, REPORT_FORMAT_VERSION, type RunKind, type RunReport, type SuiteReport } from './model.ts';
 import { addSandbox, mismatchTotals, type SandboxSuite } from './sandbox.ts';
 import { StepWriter } from './steps.ts';
@@ -31,6 +32,7 @@ export interface RunHeading {
   baseUrl: string;
   selected: number;
   curlFlags: readonly string[];
+  coverage?: { add(result: SuiteResult): void; result(): Coverage } | undefined;
 }
 
 /** Takes suite results as they come, in any order, and keeps only what the report shows. */
@@ -53,6 +55,7 @@ export class ReportBuilder {
 
   async add(result: SuiteResult, position: number, sandbox?: SandboxSuite): Promise<void> {
     const { suite, steps, verdict, attempts, firstAttempt } = result;
+    this.heading.coverage?.add(result);
     const secretsKnown = this.secrets.size;
     const counted = (status: string) => steps.filter((step) => step.status === status).length;
     const report: SuiteReport = {
@@ -98,6 +101,7 @@ export class ReportBuilder {
       failed_suites: entries.length - passed,
       not_run_suites: this.heading.selected - entries.length,
       ...(this.heading.kind === 'sandbox_run' && mismatchTotals(failedSteps)),
+      ...(this.heading.coverage && { coverage: this.heading.coverage.result() }),
       per_suite: entries.map(({ suite }) => suite),
       ...(passed < entries.length && { failed_steps: failedSteps }),
     };

@@ -12,8 +12,13 @@ export function reportDocument(report: RunReport, verbose: boolean): RunReport {
 }
 
 /** A run without its suites, as listings show it. */
-export type RunSummary = Omit<RunReport, 'per_suite' | 'failed_steps'>;
+export type RunSummary = Omit<RunReport, 'per_suite' | 'failed_steps' | 'coverage'>;
 
-export function summaryOf({ per_suite: _suites, failed_steps: _steps, ...summary }: RunReport): RunSummary {
+export function summaryOf({
+  per_suite: _suites,
+  failed_steps: _steps,
+  coverage: _coverage,
+  ...summary
+}: RunReport): RunSummary {
   return summary;
 }

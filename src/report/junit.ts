@@ -1,4 +1,5 @@
 import { describeLocation } from '../suite/source.ts';
+import { coverageLine } from './coverage.ts';
 import type { FailedStep, FailureReport, RunReport, StepReport, SuiteReport } from './model.ts';
 
 interface TestCase {
@@ -25,6 +26,7 @@ export function renderJUnit(report: RunReport): string {
   const failedSteps = groupByStep(report.failed_steps ?? []);
   const suites = report.per_suite.map((suite) => testSuite(suite, failedSteps));
   const cases = runCases(report.error, report.not_run_suites);
+  if (report.coverage?.gate_failed) cases.push(errorCase('coverage', coverageLine(report.coverage)));
   if (cases.length > 0) suites.push({ name: RUN_SUITE, duration_ms: 0, cases });
   return documentXml(suites, report.duration_ms, report.started_at);
 }

@@ -1,4 +1,5 @@
 import type { Json } from '../json/value.ts';
+import type { Coverage } from './coverage.ts';
 
 /** Raised when a stored report changes in a way that an older Reprise would misread. */
 export const REPORT_FORMAT_VERSION = 1;
@@ -27,6 +28,8 @@ export interface RunReport {
   failed_suites: number;
   /** Selected, but never started because of --bail or an interruption; not part of `total_suites`. */
   not_run_suites: number;
+  /** With --spec. */
+  coverage?: Coverage;
   per_suite: SuiteReport[];
   failed_steps?: FailedStep[];
   /** In a `sandbox_run`: how many failed steps had a mock mismatch, and whether that is more than half of them. */

@@ -2,6 +2,7 @@ import { describeLocation } from '../suite/source.ts';
 import type { Violation } from '../system/errors.ts';
 import { type Paint, printable, printableLine } from '../system/terminal.ts';
 import { clip, count, formatDuration } from '../system/words.ts';
+import { renderCoverage } from './coverage.ts';
 import type { FailedStep, FailureReport, RunReport, SuiteReport } from './model.ts';
 import { table } from './table.ts';
 
@@ -27,6 +28,7 @@ export function renderText(report: RunReport, url: string | undefined, options: 
     detailed.length < failed.length &&
       `${count(failed.length - detailed.length, 'more failed step')}: see the report, or pass --verbose.`,
     ...report.per_suite.flatMap(({ flaky_failures = [] }) => flaky_failures.map((step) => flakyNote(step, paint))),
+    report.coverage && renderCoverage(report.coverage, paint, verbose),
     [
       report.error && paint.red(printable(report.error)),
       summary(report, paint),

@@ -97,7 +97,20 @@ function jsonErrorOffset(text: string, message: string): number {
   const context = /, \.\.\."(.*)"(?:\.\.\.)? is not valid/s.exec(message)?.[1];
   if (message.includes('end of JSON')) return text.trimEnd().length;
   if (position !== undefined) return Math.min(Number(position), text.trimEnd().length);
-  return context === undefined ? 0 : text.indexOf(context) + 10;
+  if (context !== undefined) return text.indexOf(context) + 10;
+  // Near the start of a text, V8 names only the token: the first one whose prefix is already wrong is the mistake.
+  const token = /^Unexpected token '(.)'/s.exec(message)?.[1];
+  const isMistake = (char: string, at: number) => char === token && hasBadToken(text.slice(0, at + 1));
+  return Math.max(0, text.slice(0, 64).split('').findIndex(isMistake));
+}
+
+function hasBadToken(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return false;
+  } catch (error) {
+    return (error as Error).message.startsWith('Unexpected token');
+  }
 }
 
 /** Walks the documents as if their aliases were written out, and stops at the first limit. */

@@ -66,3 +66,8 @@ export function placeholdersIn(value: Json | undefined): string[] {
   if (value === undefined || isScalar(value)) return [];
   return (Array.isArray(value) ? value : Object.entries(value).flat()).flatMap(placeholdersIn);
 }
+
+/** The template that stands for exactly this text. */
+export function asLiteral(text: string): string {
+  return parseTemplate(text).join('') === text ? text : text.replace(/\{\{|<</g, '\\$&');
+}

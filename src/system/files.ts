@@ -58,3 +58,14 @@ export function confinedPath(path: string): string {
   if (!statSync(real).isFile()) throw new Error('it is not a file');
   return real;
 }
+
+/** A name that is safe as a file's on every system. */
+export function slugOf(name: string): string {
+  return (
+    name
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+/gu, '-')
+      .replace(/^-|-$/g, '')
+      .slice(0, 60) || 'suite'
+  );
+}

@@ -69,6 +69,16 @@ test("the SDK's client drives create, record, replay and report", async () => {
   );
   expect(await call('delete_test_suite', { suite_id })).toEqual({ deleted: true });
 
+  work.write('spec.json', { openapi: '3.0.0', paths: { '/a': { get: { responses: { 200: {}, 404: {} } } } } });
+  expect(await call('generate_and_wait', { spec: 'spec.json', app_url: service.url })).toMatchObject({
+    ok: true,
+    files: ['reprise/tests/a.yaml'],
+  });
+  expect((await call('get_coverage_gaps', { spec: 'spec.json' })).coverage).toMatchObject({
+    percentage: 100,
+    next_steps: [{ endpoint: 'GET /a' }],
+  });
+
   expect(progress).toEqual(expect.arrayContaining(['app_ready', 'step: a: get /a: passed']));
   expect(notProtocol).toEqual([]);
 });

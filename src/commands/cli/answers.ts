@@ -12,7 +12,8 @@ export function runAnswer({ report, url, problem }: FinishedRun, verbose = false
   const { test_run_id, status, passed_suites, failed_suites } = report;
   const error = report.error ?? problem;
   return {
-    outcome: error !== undefined ? 'trouble' : status === 'all_passed' ? 'ok' : 'verdict',
+    outcome:
+      error !== undefined ? 'trouble' : status === 'all_passed' && !report.coverage?.gate_failed ? 'ok' : 'verdict',
     json: () => reportDocument(report, verbose),
     junit: () => renderJUnit(report),
     text: (paint) => renderText(report, url, { paint, verbose }),

@@ -183,6 +183,16 @@ export const FLAGS = {
   },
   appService: { spelling: '--app-service <name>', help: "the app's service in that file", read: read.text },
 
+  spec: { spelling: '--spec <file>', help: 'an OpenAPI 3 or Swagger 2 document', read: read.text },
+  minCoverage: {
+    spelling: '--min-coverage <percent>',
+    help: 'of its operations; gates under --ci (default: 80)',
+    read: read.percentage,
+  },
+  minScore: { spelling: '--min-score <percent>', help: 'exit 1 when fewer changes are caught', read: read.percentage },
+  environment: { spelling: '--environment <file>', aliases: ['env'], help: 'a Postman environment', read: read.text },
+  force: { spelling: '--force', help: 'replace files that exist' },
+
   progressFile: { spelling: '--progress-file <file>', help: 'write NDJSON events here', read: read.text },
   output: {
     spelling: '--output <format>',
@@ -195,7 +205,7 @@ export const FLAGS = {
 
   json: { spelling: '--json', help: 'print one JSON document on stdout' },
   disableAnsi: { spelling: '--disable-ansi', help: 'no colours and no live line', hidden: true },
-  ci: { spelling: '--ci', help: 'accepted for scripts written for Keploy', hidden: true },
+  ci: { spelling: '--ci', help: 'makes --min-coverage a gate', hidden: true },
   cloud: { spelling: '--cloud', help: 'accepted for scripts written for Keploy', hidden: true },
 } satisfies Record<string, Flag>;
 
@@ -234,6 +244,8 @@ export const STORE_FLAGS: FlagName[] = [
   ...TARGET_FLAGS,
   ...REQUEST_FLAGS,
 ];
+export const SELECT_FLAGS: FlagName[] = ['testDir', 'suite', 'label', ...BRANCH_FLAGS, 'suiteId'];
+export const WRITE_FLAGS: FlagName[] = ['dir', 'testDir', 'force'];
 export const RUN_FLAGS: FlagName[] = [
   ...REQUEST_FLAGS,
   'testDir',
@@ -243,6 +255,8 @@ export const RUN_FLAGS: FlagName[] = [
   'jobs',
   'flakyRuns',
   'bail',
+  'spec',
+  'minCoverage',
   'progressFile',
   'output',
   'verbose',

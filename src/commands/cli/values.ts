@@ -37,6 +37,12 @@ export function number({ least, whole = false }: { least: number; whole?: boolea
   };
 }
 
+export function percentage(value: string): number {
+  const amount = number({ least: 0 })(value.replace(/%$/, ''));
+  if (amount <= 100) return amount;
+  throw new BadValue('give a percentage from 0 to 100');
+}
+
 export function seconds(value: string): number {
   return number({ least: 0.001 })(value.replace(/(?<=\d)s$/, ''));
 }

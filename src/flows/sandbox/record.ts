@@ -34,7 +34,7 @@ export async function recordSuites(
     });
     const report = await withSandbox(suites, options, session, async (sandbox) => {
       const { context } = sandbox;
-      const builder = beginReport('rerecord', suites.length, context, options, session);
+      const builder = await beginReport('rerecord', suites.length, context, options, session);
       for (const [position, take] of (await takeAll(suites, sandbox, options)).entries()) {
         if (context.signal.aborted) break;
         const { result, ...details } = await link(take, sandbox, store, session);

@@ -33,7 +33,7 @@ export async function replaySuites(
       const { context } = sandbox;
       const { bail = false, flakyRuns = 0, restart = false } = options;
       const recordings = await loadAll(suites, store, sandbox);
-      const builder = beginReport('sandbox_run', suites.length, context, options, session);
+      const builder = await beginReport('sandbox_run', suites.length, context, options, session);
 
       const details = new WeakMap<StepResult[], SandboxStep[]>();
       let player: Player | undefined;

@@ -1,5 +1,6 @@
 import type { FailedStep, RunReport, SuiteReport } from '../model.ts';
 import listScript from './browser/list.browser.js' with { type: 'text' };
+import { coverageSection } from './coverage.ts';
 import { type Failure, failureItems } from './failure.ts';
 import { filterBar, pagedList } from './list.ts';
 import { html } from './markup.ts';
@@ -26,6 +27,7 @@ export function renderHtml(report: RunReport): string {
     scripts: [listScript],
     body: html`
       ${summary(report, counts)}
+      ${report.coverage && coverageSection(report.coverage)}
       ${rows.length > 0 && filterBar(counts)}
       ${cards.length > 0 && pagedList('Failures', cards, FAILURES_A_PAGE)}
       ${rows.length > 0 && pagedList('Suites', rows, SUITES_A_PAGE)}`,

@@ -4,7 +4,7 @@ import { structureHash, suiteDocument } from '../../suite/document.ts';
 import { type Suite, suiteId } from '../../suite/model.ts';
 import { decode } from '../../suite/read.ts';
 import { CannotRun, reasonOf } from '../../system/errors.ts';
-import { displayPath, HOME, writeAtomically } from '../../system/files.ts';
+import { displayPath, HOME, slugOf, writeAtomically } from '../../system/files.ts';
 import { parseHead } from './format.ts';
 import type { RecordingHead } from './model.ts';
 
@@ -86,12 +86,7 @@ function holdsSeveral({ at }: Suite): boolean {
 
 /** A folder whose recording is damaged belongs to nobody, so recording again mends it. */
 function freePath(name: string, kept: { path: string }[]): string {
-  const slug =
-    name
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}]+/gu, '-')
-      .replace(/^-|-$/g, '')
-      .slice(0, 60) || 'suite';
+  const slug = slugOf(name);
   for (let number = 1; ; number++) {
     const path = join(FOLDER, number === 1 ? slug : `${slug}-${number}`, FILE);
     if (!kept.some((head) => head.path === path)) return path;
