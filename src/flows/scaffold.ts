@@ -1,3 +1,4 @@
+import { relative } from 'node:path';
 import { readComposeService } from '../ci/compose-file.ts';
 import { jobOf } from '../ci/job.ts';
 import { dependsOnReprise, detectProvider, installCommand } from '../ci/project.ts';
@@ -102,9 +103,10 @@ async function withComposeFile(options: ScaffoldOptions, warnings: string[]): Pr
     warnings.push(
       `the network ${name} is external, so it will not exist in CI. Add "docker network create ${name}" before the replay.`,
     );
+  const fromApp = relative(options.appDir ?? '.', composeFile);
   return {
     ...options,
-    command: options.command ?? `docker compose -f ${shellQuote(displayPath(composeFile))} up ${shellQuote(service)}`,
+    command: options.command ?? `docker compose -f ${shellQuote(fromApp)} up ${shellQuote(service)}`,
     baseUrl: options.baseUrl ?? new URL(`http://localhost:${port}`),
     containerName: options.containerName ?? containerName,
   };

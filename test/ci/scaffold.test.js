@@ -146,3 +146,11 @@ test.each(['8080:80', '127.0.0.1:8080:80/tcp', `$\{PORT:-8080}:80`, { target: 80
     expect(stderr).toContain('the network shared is external');
   },
 );
+
+test('the Compose file is named as seen from --app-dir, where the command runs', async () => {
+  const work = project({ 'api/compose.yml': { services: { web: { build: '.', ports: ['8080:80'] } } } });
+  const flags = ['--compose-file', 'api/compose.yml', '--app-dir', 'api', ...START.slice(4), '--json'];
+  expect((await work.run(['scaffold-ci', ...flags])).json.content).toContain(
+    "-c 'docker compose -f compose.yml up web' --app-url http://localhost:8080 --app-dir api",
+  );
+});
