@@ -26,7 +26,9 @@ export function failuresOfRun(
         `${request.method} ${request.url} answered ${response.status} ${response.isBinary ? '' : show(response.text)}`,
       );
     }
-    if (run === 1)
+    const isBuggy = failures.some(({ blame }) => blame === 'suite');
+    if (isBuggy) lines.push('Mend the suite; the app is not at fault.');
+    else if (run === 1)
       lines.push('Mend the step or the app. If an earlier run left data in the way, send a per-run value.');
     else {
       const mark = step.idempotent ? ' The step is not idempotent, as it is marked.' : '';
@@ -35,6 +37,7 @@ export function failuresOfRun(
           `assert only on this run's own data, or delete what the suite creates. ${describePerRun(perRun[index])}`,
       );
     }
-    return { rule: 'idempotency', message: lines.join('\n'), at: first.at, stepIndex: index, stepName: step.name };
+    const rule = isBuggy ? 'structure' : 'idempotency';
+    return { rule, message: lines.join('\n'), at: first.at, stepIndex: index, stepName: step.name };
   });
 }

@@ -2,6 +2,7 @@ import type { Problem } from '../suite/source.ts';
 import { assertionRequired } from './rules/assertion-required.ts';
 import { contradictsResponse } from './rules/contradicts-response.ts';
 import { dynamicBody } from './rules/dynamic-body.ts';
+import { generators } from './rules/generators.ts';
 import { responseRequired } from './rules/response-required.ts';
 import { structure } from './rules/structure.ts';
 import { undefinedVariables } from './rules/undefined-variable.ts';
@@ -9,6 +10,7 @@ import type { Rule, Subject } from './subject.ts';
 
 const RULES: Rule[] = [
   structure,
+  generators,
   undefinedVariables,
   responseRequired,
   dynamicBody,

@@ -105,3 +105,10 @@ test.each([
   const { json } = await project({ 's.json': steps }).run(['validate', 's.json', '--base-url', app.url, '--json']);
   expect(json.violations.map(({ message }) => message)).toEqual(finding ? [expect.stringContaining(finding)] : []);
 });
+
+test("a fault of the suite's own is not blamed on leftover data", async () => {
+  const upload = read('/users', { method: 'POST', idempotent: true, multipart: { list: { file: 'none.csv' } } });
+  expect(await violations(upload)).toMatchObject([
+    { rule: 'structure', message: expect.stringMatching(/none\.csv.*\nMend the suite; the app is not at fault\.$/) },
+  ]);
+});

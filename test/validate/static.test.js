@@ -165,3 +165,14 @@ test("the example shop's suites and the printed skeleton hold", async () => {
   const { json } = await work.run(['validate', '--json'], { cwd: join(ROOT, 'examples/shop') });
   expect(json).toMatchObject({ ok: true, total_suites: 3, violations: [] });
 });
+
+test('a broken generator is found before any request', async () => {
+  const withVariable = (value) => ({ variables: { tag: 'a', value }, steps: [read('/')] });
+  const messages = await judge({
+    'does not parse': [withVariable('function gen() { return ( }'), ['structure']],
+    'returns nothing': [[read('/', { extract: { value: 'function gen() { Date.now() }' } })], ['structure']],
+    sound: [withVariable('function gen() { return Date.now() }')],
+    'needs a value': [withVariable('function gen() { return "{{tag}}".match(/a/)[0] }')],
+  });
+  expect(messages['does not parse']).toMatch(/SyntaxError.*Write "value" as in/);
+});
