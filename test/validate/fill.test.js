@@ -38,8 +38,7 @@ steps:
   const sample = `
       response:
         status: 200
-        headers:
-          content-type: application/json
+        headers: {content-type: application/json}
         body: '{"n":1}'`;
   expect(work.read('s.yaml')).toBe(text.replace('# checked', `# checked${sample}`));
   expect(work.read('_part.yaml')).toMatch(/^- \{url: \/p, assert: .*, response: \{"status":200,.*\}\}$/);
