@@ -72,7 +72,8 @@ export class RecordingApp {
         spans[index] = { span: recorder.nextSpan(), at: new Date().toISOString() };
         return [];
       },
-      after: async ({ step, index }) => {
+      after: async ({ step, index }, { response }) => {
+        this.sandbox.credentials.addIssued(response);
         await recorder.settle(index === suite.steps.length - 1 ? QUIET_MS.suite : QUIET_MS.step, context.signal);
         const problems = new Set([...recorder.start.problems, ...(spans[index]?.span.problems ?? [])]);
         return [...problems].map((message) => ({ type: 'mock', blame: 'app', message, at: step.at }));

@@ -142,6 +142,7 @@ export class SuiteReplay {
   private async judge(result: Readonly<StepResult>): Promise<Failure[]> {
     const { step, index, response } = result;
     const recorded = this.recording.steps[index]?.response;
+    this.sandbox.credentials.addIssued(response);
     if (!response || !recorded) return this.note(result, [], true);
 
     // The learner does not wait: a call that then slips into another step is known to be a background one.

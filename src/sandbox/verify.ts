@@ -9,6 +9,7 @@ import { Learner } from './matching/learner.ts';
 import { isCloseTo, timesIn } from './noise/times.ts';
 import { protocolNamed } from './protocols/index.ts';
 import type { Take } from './record.ts';
+import { waitUntil } from './recording/activity.ts';
 import { parseRecording, recordingText } from './recording/format.ts';
 import type { Recording } from './recording/model.ts';
 import { type Replayed, SuiteReplay, startReplay } from './replay.ts';
@@ -19,28 +20,38 @@ const ADVICE =
   'The suite passed against the real dependencies, but not from its own mocks in a fresh app, so nothing was written. ' +
   'The app may depend on something that is not captured (a file, a Unix socket), or decide by chance or by the clock.';
 
-type Verified = Replayed & { recording?: Recording; neededFrozenTime?: boolean };
+type Verified = Replayed & { recording?: Recording; neededFrozenTime?: boolean; mayHaveTimers?: boolean };
 
 /** Whatever the app derives from the clock in whole seconds must differ in this run, to be learned. */
 const SECOND_MS = 1000;
+/** The longest that a fresh app is left without a request, to show which writes it makes by itself. */
+const IDLE_MS = 5000;
 
 /** The second gate: the suite alone, in a fresh app, from the mocks as they will be stored. It also learns the noise. */
 export async function verify(take: Take, draft: Recording, sandbox: Sandbox): Promise<Verified> {
   const text = recordingText(sandbox.credentials.hide(draft));
   await sleep(take.endedAt + SECOND_MS - Date.now(), sandbox.context.signal);
   const first = await attempt(take, text, sandbox);
+  const idleMs = Math.min(take.endedAt - Date.parse(draft.recorded_at) + SECOND_MS, IDLE_MS);
+  const patient = first.mayHaveTimers ? await attempt(take, text, sandbox, { idleMs }) : first;
+  if (patient.recording) return patient;
   // Something that lives for a moment has expired by now, and will have in every replay.
   const isExpiry = first.result.steps.some(
     ({ status, index, response }) => status === 'failed' && mayHaveExpired(draft, index, response?.status),
   );
   for (const aheadMs of isExpiry ? [SECOND_MS, 0] : []) {
-    const frozen = await attempt(take, text, sandbox, { at: draft.recorded_at, aheadMs });
+    const frozen = await attempt(take, text, sandbox, { frozen: { at: draft.recorded_at, aheadMs } });
     if (frozen.recording) return { ...frozen, neededFrozenTime: true };
   }
   return first;
 }
 
-async function attempt(take: Take, text: string, sandbox: Sandbox, frozen?: Act['frozen']): Promise<Verified> {
+async function attempt(
+  take: Take,
+  text: string,
+  sandbox: Sandbox,
+  { frozen, idleMs = 0 }: Pick<Act, 'frozen'> & { idleMs?: number } = {},
+): Promise<Verified> {
   const { suite } = take.result;
   const { credentials, stage } = sandbox;
   const recording = credentials.restore(parseRecording(suite.name, text), text);
@@ -51,10 +62,18 @@ async function attempt(take: Take, text: string, sandbox: Sandbox, frozen?: Act[
     if (!(error instanceof CannotRun)) throw error;
     return failedAtStart(take, `the app did not start from the new mocks: ${error.message}`);
   }
+  learner.timers.watch();
+  await waitUntil(() => learner.timers.isSettled, idleMs, sandbox.context.signal);
   const { result, steps } = await new SuiteReplay(suite, recording, learner, sandbox).run({ isLast: true });
   await stage.stop();
-  if (result.verdict === 'passed') return { ...take, recording: credentials.hideNamed(learner.pruned()) };
-  return { result, steps: steps.map((step) => (step.advice ? { ...step, advice: ADVICE } : step)) };
+  const { areLikely, isSettled } = learner.timers;
+  if (result.verdict === 'passed')
+    return { ...take, mayHaveTimers: areLikely, recording: credentials.hideNamed(learner.pruned()) };
+  return {
+    result,
+    mayHaveTimers: !isSettled,
+    steps: steps.map((step) => (step.advice ? { ...step, advice: ADVICE } : step)),
+  };
 }
 
 /** Whether a text holds a time close to the recording that the suite did not itself send. */

@@ -10,6 +10,14 @@ const learn = (recorded, second) => learnNoise(recorded, second, new Renewals(),
 const holds = (recorded, second, later) =>
   compare(recorded, later, learn(recorded, second), new Renewals()).differences.length === 0;
 
+const jwt = (claims) => `eyJhbGciOiJIUzI1NiJ9.${Buffer.from(JSON.stringify(claims)).toString('base64url')}.c2ln`;
+const dated = (today, later) => [
+  `due ${today} for ada`,
+  `due ${today} for ada`,
+  `due ${later} for ada`,
+  `due ${later} for bob`,
+];
+
 test.each([
   // recorded, the second gate, tolerated later, refused later
   ['session:a1b2c3', 'session:a1ffff', 'session:zz/9', 'cart:a1b2c3'],
@@ -32,6 +40,29 @@ test.each([
     { id: 'a1', n: 8 },
   ],
   [{ id: 'a1' }, { id: 'b2' }, { id: 'c3' }, { id: null }],
+  [{ id: 'a1' }, { id: 'b2' }, { id: 'c3' }, { id: '' }],
+  ['cache:a1', 'cache:b2', 'cache:c3', 'cache:undefined'],
+  [
+    { id: 'a1', n: 1 },
+    { id: '', n: 1 },
+    { id: '', n: 1 },
+    { id: '', n: 2 },
+  ],
+  [{ n: 1 }, { n: 1, cacheHit: true }, { n: 1, cacheHit: false }, { n: 1, admin: true }],
+  [
+    { n: 1, a1: 0 },
+    { n: 1, b2: 0 },
+    { n: 1, c3: 0 },
+    { n: 2, c3: 0 },
+  ],
+  [{ n: 1, a1: 0 }, { n: 1, b2: 0 }, { n: 1, c3: 0 }, { c3: 0 }],
+  [1, 2, 3, 4].map((iat) => `t=${jwt({ iat, role: iat === 4 ? 'admin' : 'user' })}; Path=/`),
+  ['up/2026/03/02/a1', 'up/2026/03/02/b2', 'up/2026/04/11/c3', 'down/2026/03/02/c3'],
+  dated('Mon Mar 02 2026 09:30:01 GMT+0000', 'Sat Apr 11 2026 10:00:00 GMT+0200'),
+  dated('Mon, 2 Mar 2026 09:30:01 +0000', 'Sat, 11 Apr 2026 10:00:00 +0200'),
+  dated('March 2, 2026', 'April 11, 2026'),
+  dated('3/2/2026, 9:30:01 AM', '4/11/2026, 10:00:00 PM'),
+  dated('02.03.2026', '21.04.2026'),
 ])('%j: only what differed is noise', (recorded, second, tolerated, refused) => {
   expect([holds(recorded, second, tolerated), holds(recorded, second, refused)]).toEqual([true, false]);
 });
@@ -59,12 +90,23 @@ test('a value that the app has made anew must be used from then on', () => {
   expect([differences(made), differences(other)]).toEqual([0, 1]);
 });
 
+test('two tokens that were signed in one second may differ in replay', () => {
+  const [old, first, second] = [1, 7, 8].map((iat) => jwt({ iat }));
+  const renewals = new Renewals();
+  renewals.add(old, first);
+  expect(compare(old, second, learn(old, first), renewals).differences).toEqual([]);
+});
+
 test('answers carry the new values, in the way that each service writes them', () => {
   const renewals = new Renewals();
   renewals.add('a/b+c=long-enough', 'x/y+z=long-enough');
   renewals.add('123456', '654321');
   renewals.add('2026-03-02T10:30:01.720+01:00', '2026-03-09T12:00:05.100+01:00');
+  renewals.add('AAECAwQFBgc=', '//79/Pv6+fg=');
+  renewals.add('1011121314151617', '2021222324252627');
   const pairs = [
+    ['\\x0001020304050607', '\\xfffefdfcfbfaf9f8'],
+    [{ base64: 'EBESExQVFhc=' }, { base64: 'ICEiIyQlJic=' }],
     ['?t=a%2Fb%2Bc%3Dlong-enough', '?t=x%2Fy%2Bz%3Dlong-enough'],
     [123456, 654321],
     ['91234567', '91234567'],

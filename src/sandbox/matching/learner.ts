@@ -5,7 +5,8 @@ import { fillings, learnPattern } from '../noise/pattern.ts';
 import type { Mock, Recording } from '../recording/model.ts';
 import { SuiteShelves, type Vocabularies } from './library.ts';
 import { Player } from './player.ts';
-import { type Asked, type Entry, type Shelf, START } from './shelf.ts';
+import { type Asked, type Entry, Shelf, START } from './shelf.ts';
+import { Timers } from './timers.ts';
 
 const MAX_CANDIDATES = 50;
 /** How many steps away a background call is looked for when it is not exactly the recorded one. */
@@ -19,6 +20,9 @@ export class Learner extends Player {
   private readonly needed = new Set<Mock>();
   /** Recorded in a step, and made by this app while it started. */
   private readonly early = new Set<Mock>();
+  readonly timers: Timers;
+  /** One mock for each of the app's timers. */
+  private ticking = new Shelf([]);
 
   constructor(
     private readonly draft: Recording,
@@ -28,6 +32,8 @@ export class Learner extends Player {
   ) {
     super([draft], vocabularies, secret);
     this.suite = new SuiteShelves(draft, vocabularies);
+    const entries = [...this.app.starts, ...this.suite.steps, this.suite.cold].flatMap((shelf) => shelf.entries);
+    this.timers = new Timers(entries, isOfItsTime);
   }
 
   override beginSuite(): void {
@@ -59,14 +65,34 @@ export class Learner extends Player {
   }
 
   protected override find(call: Asked): Entry | undefined {
+    const tick = this.tick(call);
+    if (tick) return tick;
     const entry = this.choose(call);
     if (entry === undefined) return undefined;
+    if (this.step === START) this.timers.saw(call, entry);
     const { mock, home } = entry;
     const { noise } = this.learn(entry.meaning, call.meaning);
     if (noise) mock.noise = { ...mock.noise, ...noise };
     if (home >= 0 && this.step === START) this.early.add(mock);
     else if (home >= 0 && (home !== this.step || entry.used)) mock.floating = true;
     this.needed.add(mock);
+    return entry;
+  }
+
+  /** How often a timer fires depends on the machine's speed, so its write is answered like a ping. */
+  private tick(call: Asked): Entry | undefined {
+    const proof = this.step === START ? this.timers.proven(call) : undefined;
+    if (proof === undefined) return this.search(call, [this.ticking], true);
+    for (const tick of proof.ticks) {
+      tick.used = true;
+      this.needed.delete(tick.mock);
+      this.early.delete(tick.mock);
+    }
+    const { entry } = proof;
+    entry.mock.effect = 'session';
+    delete entry.mock.floating;
+    this.early.add(entry.mock);
+    this.ticking = new Shelf([...this.ticking.entries, entry]);
     return entry;
   }
 

@@ -3,6 +3,7 @@ import { pathOf } from '../../json/path/parse.ts';
 import { asText, stringifyJson } from '../../json/text.ts';
 import { isObject, isScalar, type Json, member, typeOf } from '../../json/value.ts';
 import type { Trail } from '../../suite/noise.ts';
+import { claimsIn } from './claims.ts';
 import { ANYTHING, fillings, learnPattern, WORD_HOLE } from './pattern.ts';
 import type { Renewals } from './renewals.ts';
 
@@ -35,8 +36,25 @@ function* fields(
       yield* fields(value, member(actual, now), [...trail, key], renewals);
     }
     for (const key of unpaired) yield { trail: [...trail, key], recorded: undefined, actual: actual[key] };
-  } else yield { trail, recorded, actual };
+  } else {
+    yield { trail, recorded, actual };
+    if (typeof recorded !== 'string' || typeof actual !== 'string' || recorded === actual) return;
+    // A token is new each time, but whom it names and what it allows are not.
+    const [ours, theirs] = [claimsIn(recorded), claimsIn(actual)];
+    if (ours && theirs) yield* fields(ours, theirs, [...trail, 'claims'], renewals);
+  }
 }
+
+/** The path that stands for a member which only one of two objects has: its own, unless the app made its key. */
+function loneMemberPath({ trail, recorded, actual }: Field): string | undefined {
+  const key = trail.at(-1);
+  if (typeof key !== 'string' || (recorded !== undefined && actual !== undefined)) return undefined;
+  const isName = /^[a-z_$@.-]+$/.test(key.replace(/[A-Z](?=[a-z])/g, ''));
+  return isName ? pathOf(trail) : `${pathOf(trail.slice(0, -1))}.${WORD_HOLE}`;
+}
+
+/** What a program writes where it has lost a value. It is never a new id. */
+const LOST = /^(?:|undefined|null|NaN|None|nil|Invalid Date|\[object \w+\])$/;
 
 function areAlike(field: Field): field is Field & { recorded: Json; actual: Json } {
   const { recorded, actual } = field;
@@ -52,13 +70,14 @@ export interface Comparison {
 
 export function compare(recorded: Json, actual: Json, noise: NoiseMap, renewals: Renewals): Comparison {
   const comparison: Comparison = { differences: [], renewed: [] };
-  const isFree = (trail: Trail) =>
+  const isFree = ({ trail, ...values }: Field) =>
+    noise[loneMemberPath({ trail, ...values }) ?? ''] === ANYTHING ||
     [...trail, ''].some((_key, length) => noise[pathOf(trail.slice(0, length))] === ANYTHING);
   for (const field of fields(recorded, actual, [], renewals)) {
     if (equal(field.recorded, field.actual)) continue;
     const pairs = pairsIn(field, noise[pathOf(field.trail)]);
     if (pairs && !pairs.some((pair) => renewals.contradicts(...pair))) comparison.renewed.push(...pairs);
-    else if (!isFree(field.trail)) comparison.differences.push(field);
+    else if (!isFree(field)) comparison.differences.push(field);
   }
   return comparison;
 }
@@ -66,6 +85,7 @@ export function compare(recorded: Json, actual: Json, noise: NoiseMap, renewals:
 function pairsIn(field: Field, pattern: string | undefined): [string, string][] | undefined {
   if (pattern === undefined || !areAlike(field)) return undefined;
   const [old = [], now] = [fillings(pattern, asText(field.recorded)), fillings(pattern, asText(field.actual))];
+  if (now?.some((text, index) => text !== old[index] && LOST.test(text))) return undefined;
   return now && old.map((text, index) => [text, now[index] ?? text]);
 }
 
@@ -80,13 +100,14 @@ export function learnNoise(
   for (const field of fields(recorded, actual, [], renewals)) {
     if (!areAlike(field)) {
       const isUnpaired = field.recorded === undefined || field.actual === undefined;
-      noise[pathOf(isUnpaired ? field.trail.slice(0, -1) : field.trail)] = ANYTHING;
+      noise[loneMemberPath(field) ?? pathOf(isUnpaired ? field.trail.slice(0, -1) : field.trail)] = ANYTHING;
       continue;
     }
     const [old, now] = [asText(field.recorded), asText(field.actual)];
     if (equal(field.recorded, field.actual) && !isOfItsTime(old)) continue;
     const pattern = learnPattern(old, now, isOfItsTime) ?? WORD_HOLE;
-    if (pattern !== old) noise[pathOf(field.trail)] = pattern;
+    const isLost = old !== now && pairsIn(field, pattern) === undefined;
+    if (pattern !== old) noise[pathOf(field.trail)] = isLost ? ANYTHING : pattern;
   }
   return noise;
 }

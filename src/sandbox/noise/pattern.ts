@@ -44,7 +44,10 @@ function wordPattern(one: string, two: string, isOfItsTime: (text: string) => bo
   const [ours, theirs] = [one.split(/(?<=[:/])/), two.split(/(?<=[:/])/)];
   const most = Math.min(ours.length, theirs.length) - 1;
   let lead = 0;
-  while (lead < most && ours[lead] === theirs[lead] && !isOfItsTime(ours[lead] ?? '')) lead++;
+  // A date may take three segments, as in uploads/2026/03/02/.
+  const isDated = (at: number) =>
+    isOfItsTime(ours.slice(at, at + (/^20\d\d\/$/.test(ours[at] ?? '') ? 3 : 1)).join(''));
+  while (lead < most && ours[lead] === theirs[lead] && !isDated(lead)) lead++;
   const prefix = ours.slice(0, lead).join('');
   const start = /[a-z]{2}/i.test(prefix) ? prefix : '';
   const [end = '', otherEnd] = [one, two].map(

@@ -1,11 +1,17 @@
 import { asText, scalarFromText } from '../../json/text.ts';
 import { isNumber, isScalar, type Json } from '../../json/value.ts';
+import { claimsIn } from './claims.ts';
 import { type Instant, ISO_TIMES, parseInstant } from './times.ts';
 
 /** A shorter value would be found in answers by chance. */
 const MIN_LENGTH = 5;
 /** From this length a value is found inside a word too, and is taken to be made once. */
 const UNIQUE_LENGTH = 12;
+const MIN_BYTES = 8;
+const BYTE_ENCODINGS = [
+  ['base64', 'hex'],
+  ['hex', 'base64'],
+] as const;
 
 /** The values that the app has made anew in this replay, each by the recorded one that it stands for. */
 export class Renewals {
@@ -27,6 +33,12 @@ export class Renewals {
       return;
     }
     this.addText(recorded, renewed);
+    // A binary column takes its bytes in one encoding, and gives them back in the other.
+    for (const [given, back] of BYTE_ENCODINGS) {
+      const [ours, theirs] = [Buffer.from(recorded, given), Buffer.from(renewed, given)];
+      if (ours.length >= MIN_BYTES && ours.toString(given) === recorded && theirs.toString(given) === renewed)
+        this.addText(ours.toString(back), theirs.toString(back));
+    }
     if (/^[\w-]*$/.test(recorded + renewed) && !recorded.includes('-')) return;
     for (const spell of SPELLINGS) this.addText(spell(recorded), spell(renewed));
     const [ours, theirs] = [recorded.split(/[:/]/), renewed.split(/[:/]/)];
@@ -39,7 +51,8 @@ export class Renewals {
   contradicts(recorded: string, renewed: string): boolean {
     // Two numbers or times that were equal while recording may have been so by chance.
     if (recorded.length < UNIQUE_LENGTH || /^[\d.:+TZ -]+$| GMT$/.test(recorded)) return false;
-    return (this.get(recorded) ?? renewed) !== renewed;
+    // So may two tokens that were signed in one second. Their claims are compared instead.
+    return (this.get(recorded) ?? renewed) !== renewed && claimsIn(recorded) === undefined;
   }
 
   get(recorded: string): string | undefined {

@@ -1,7 +1,11 @@
 const ISO = String.raw`\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?| UTC)?)?`;
-const HTTP_DATE = String.raw`[A-Z][a-z]{2}, \d\d[ -][A-Z][a-z]{2}[ -]\d{4} \d\d:\d\d:\d\d GMT`;
+const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]{0,6}';
+const WEEKDAY = '(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]{0,6},? ';
+const CLOCK = String.raw`,? \d\d?:\d\d(?::\d\d)?(?:\s[AP]M)?(?: (?:GMT)?[+-]\d{4}| GMT)?`;
+/** As in HTTP, in mail, and for people. */
+const DAY = String.raw`\d\d?[ -]${MONTH}[ -]\d{4}|${MONTH} \d\d?,? \d{4}|\d\d?[/.]\d\d?[/.]20\d\d|20\d\d/\d\d?/\d\d?`;
 /** A time written in words or with separators. */
-export const TIME = `(?:${ISO}|${HTTP_DATE})`;
+export const TIME = `(?:${ISO}|(?:${WEEKDAY})?(?:${DAY})(?:${CLOCK})?)`;
 /** Those, and 20261220, and seconds to nanoseconds since 1970. */
 const ANY_TIME = new RegExp(
   String.raw`(?<![a-zA-Z\d.])(?:${TIME}|20\d{6}(?!\d)|[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?![a-zA-Z\d]))`,
@@ -42,10 +46,11 @@ const CLOSE_MS = 39 * 3600 * 1000;
 
 export function millisecondsOf(time: string): number {
   if (/^\d{8}$/.test(time)) return Date.parse(time.replace(/(....)(..)/, '$1-$2-'));
-  if (/^[\d.]+$/.test(time)) return Number(time.slice(0, 10)) * 1000;
+  if (/^\d+(?:\.\d+)?$/.test(time)) return Number(time.slice(0, 10)) * 1000;
   return (parseInstant(time)?.seconds ?? Number.NaN) * 1000 || Date.parse(time);
 }
 
 export function isCloseTo(moment: number, time: string): boolean {
-  return Math.abs(millisecondsOf(time) - moment) < CLOSE_MS;
+  const readings = [time, time.replace(/^(\d\d?)[/.](\d\d?)[/.]/, '$2/$1/')];
+  return readings.some((reading) => Math.abs(millisecondsOf(reading) - moment) < CLOSE_MS);
 }

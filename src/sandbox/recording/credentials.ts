@@ -1,5 +1,8 @@
+import { parseJson } from '../../json/text.ts';
 import { isScalar, type Json } from '../../json/value.ts';
-import { percentDecoded, type Secrets } from '../../system/secrets.ts';
+import type { HttpResponse } from '../../runner/http/message.ts';
+import { isSecretField, percentDecoded, type Secrets } from '../../system/secrets.ts';
+import { claimsIn } from '../noise/claims.ts';
 import type { Mock, Recording } from './model.ts';
 
 const SECRET_VARIABLE = /(?:^|_)(?:KEY|TOKEN|SECRET|PASSWORD|PASSWD|PASS|CREDENTIALS?)$|APIKEY$|^PGPASSWORD$|_PWD$/i;
@@ -32,6 +35,16 @@ export class Credentials {
     if (isSecret) this.secrets.add(value);
     return isSecret;
   };
+
+  /** Takes note of the keys and tokens that the app hands out, which no later step need use. */
+  addIssued(response: HttpResponse | undefined): void {
+    const visit = (value: Json, name: string): void => {
+      if (Array.isArray(value)) for (const item of value) visit(item, name);
+      else if (!isScalar(value)) for (const [key, item] of Object.entries(value)) visit(item, key);
+      else if (typeof value === 'string' && isIssued(name, value)) this.add(value);
+    };
+    if (response && !response.isBinary) visit(parseJson(response.text) ?? null, '');
+  }
 
   /** Each credential becomes a placeholder of its own, so that values that were equal still are. */
   hide(recording: Recording): Recording {
@@ -68,6 +81,12 @@ export class Credentials {
       this.secrets.replace(text, (secret) => (names.has(secret) ? namedPlaceholder(names.get(secret) ?? '') : secret)),
     );
   }
+}
+
+/** A `token` is as often a page's cursor, and a `password` a hash that the app must be able to check in replay. */
+function isIssued(name: string, value: string): boolean {
+  if (/^eyJ[\w.-]+$/.test(value) && claimsIn(value)) return true;
+  return isSecretField(name) && !/^(?:token|auth)$|password$/i.test(name) && /^\S{16,}$/.test(value);
 }
 
 function namedPlaceholder(name: string): string {

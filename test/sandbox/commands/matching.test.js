@@ -136,6 +136,25 @@ test('work after the response is matched; dropped or added, it fails', async () 
   });
 });
 
+test('a write on a timer may come any number of times, and the same write by a step may not', async () => {
+  const app = appSource(
+    `{ '/o': async () => {
+      await sleep(Number(env.SLOW ?? (state.isFirstLife ? 400 : 0)));
+      if (!env.BUG) sleep(1).then(() => call('PUT', '/audit', {}));
+    } }`,
+    `const fs = await import('node:fs'); state.isFirstLife = !fs.existsSync('lived'); fs.writeFileSync('lived', '');
+    const worker = uuid(); setInterval(() => call('PUT', '/beat', { worker, at: Date.now() }), 300)`,
+  );
+  const { record, replays, replay } = await sandboxProject(app, suiteFiles({ a: [get('/o'), get('/o'), get('/o')] }));
+  await record();
+  await replays();
+  await replays([], { SLOW: '900' });
+  const { json } = await replay(['--json'], { BUG: '1' });
+  expect(json.failed_steps.flatMap((step) => step.mock_mismatches)).toMatchObject(
+    Array(3).fill({ kind: 'unmade', call: expect.stringContaining('/audit') }),
+  );
+}, 60_000);
+
 test('a miss or a dropped write while the app starts fails the run', async () => {
   const app = appSource('{}', `if (env.BUG !== 'drop') await call('PUT', '/seed', { n: env.BUG ? 2 : 1 })`);
   const { record, replay } = await sandboxProject(app, suiteFiles({ a: [get('/')] }));
@@ -149,7 +168,7 @@ test('credentials reach no file, and replay works with other ones', async () => 
     '/login': async (query) => {
       const token = 'hush-' + uuid();
       await call('PUT', '/sessions/' + token, { pin: query.get('pin'), signed: env.SIGNING_KEY }, { 'x-api-key': env.VENDOR });
-      return { token };
+      return { token, refreshToken: 'hush-' + uuid(), keys: [{ api_key: 'hush-' + uuid() }] };
     },
     '/me': (query, res, req) => call('GET', '/sessions/' + req.headers.authorization.slice(7) + '?api_key=' + env.VENDOR),
   }`);
