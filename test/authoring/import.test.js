@@ -96,3 +96,28 @@ test.each([
     stderr: expect.stringContaining(words),
   });
 });
+
+test('credentials in a body that is neither JSON nor a tidy form become secrets too', async () => {
+  const work = project({
+    'calls.sh': `curl localhost:1 -d 'scope&passwd=hush-1'
+curl localhost:1 -H 'Content-Type: text/xml' -d '<a><s:Password Type="text">hush-2</s:Password></a>'`,
+  });
+  const { json } = await work.run(['import', 'curl', 'calls.sh', '--json']);
+  expect(parse(work.read(json.files[0])).steps.map(({ body }) => body)).toEqual([
+    'scope&passwd={{passwd}}',
+    '<a><s:Password Type="text">{{password}}</s:Password></a>',
+  ]);
+});
+
+test("a folder that cannot be written is named, and so are Keploy's suites when they would stop running", async () => {
+  const work = project({ 'calls.sh': 'curl localhost:1', 'keploy/tests/a.yaml': '- url: /' });
+  const into = (dir) => work.run(['import', 'curl', 'calls.sh', '--dir', dir]);
+  expect(await into('calls.sh/x')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('cannot write calls.sh/x'),
+  });
+  expect(await into('reprise/tests')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('the suites in keploy/tests run only when'),
+  });
+});

@@ -1,5 +1,6 @@
 import newman from 'newman';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { startJsonServer } from '../support/apps.js';
 import { project } from '../support/cli.js';
 import { serve } from '../support/server.js';
@@ -98,6 +99,18 @@ test('each usual line passes and fails where Newman does', async () => {
     ['pm.expect(j.title).to.match(/^the/i)', '/i', '/'],
     ['pm.expect(j.title).to.exist', 'title', 'nope'],
     ['pm.expect(j.nope).to.be.undefined', 'nope', 'id'],
+    ['pm.expect(j.tags).to.have.length.above(1)', '1', '2'],
+    ['pm.expect(j.tags).to.have.lengthOf(2)', 'j.tags).to.have.lengthOf(2', 'j).to.have.lengthOf(6'],
+    ['pm.expect(j).to.include({id: 1})', '1', '"1"'],
+    ['pm.expect(j).to.not.include({id: 2})', '2', '1'],
+    ['pm.expect(j).to.deep.include({tags: ["novel", "utopia"]})', ', "utopia"', ''],
+    ['pm.expect(j.tags.nope).to.be.undefined', 'tags', 'gone'],
+    ['pm.expect(j.tags.nope).to.not.exist', 'tags', 'gone'],
+    ['pm.expect(j.tags).to.not.have.property("a")', 'tags', 'gone'],
+    ['pm.expect(j.tags).to.not.include("a")', 'tags', 'gone'],
+    ['pm.expect(j.year).to.not.be.below(3)', 'year', 'gone'],
+    ['pm.expect(j.tags[0]).to.have.string("novel")', '[0]', ''],
+    ['pm.response.to.have.jsonBody("tags[0]", "novel")', '0', '1'],
     ['pm.expect(j.tags).to.not.be.empty', 'not.', ''],
     ['pm.expect(pm.response.text()).to.include("Dispossessed")', 'Dis', 'Re'],
     ['pm.expect(pm.response.headers.get("content-type")).to.include("json")', 'json', 'xml'],
@@ -164,4 +177,71 @@ test('auth and bodies are sent as Newman sends them, credentials stay out, and t
     { request: 'odd', reason: expect.stringContaining('if (pm.response.code)') },
     { request: 'odd', reason: expect.stringContaining('pm.expect(1 + 1)') },
   ]);
+});
+
+const importOnly = async (collection) => {
+  const work = project({ 'c.json': { info: INFO, ...collection } });
+  const { json, stdout } = await work.run(['import', 'postman', 'c.json', '--json']);
+  return { ...json, everything: work.everything('reprise') + stdout, suite: parse(work.read(json.files[0])) };
+};
+
+test('a line that would mean something else here is listed, and becomes no assertion', async () => {
+  const lines = [
+    'pm.expect(j.tags).to.equal(["novel"])',
+    'pm.expect(j).to.have.property("tags", ["novel"])',
+    'pm.expect(pm.response.code).to.eql("200")',
+    'pm.expect(j.year).to.be.a("integer")',
+    'pm.test("t", () => { const j = other(); pm.expect(j.id).to.eql(1) })',
+    'pm.variables.set("z", 1); pm.variables.set("z", 2)',
+  ];
+  const items = lines.map((line) => item(line, 'http://localhost:1/', `let j = pm.response.json(); ${line}`));
+  const { not_imported, suite } = await importOnly({ item: [...items, { name: 'no URL', request: {} }] });
+  expect([...new Set(not_imported.map(({ request }) => request))]).toEqual([...lines, 'no URL']);
+  expect(suite.steps.map((step) => step.assert)).toEqual(lines.map(() => undefined));
+});
+
+test("a test's own names end with it, and what it sets does not reach its own request", async () => {
+  const code = `const j = pm.response.json(); pm.test("t", () => { const j = pm.response.json().inner });
+    pm.expect(j.id).to.eql(1); pm.variables.set("page", 2)`;
+  const { suite, not_imported } = await importOnly({
+    variable: [{ key: 'page', value: '1' }],
+    item: [item('a', 'http://localhost:1/{{page}}', code)],
+  });
+  expect(suite).toMatchObject({ variables: { page: '1' }, steps: [{ assert: [{ key: '$.id' }] }] });
+  expect(not_imported).toEqual([{ request: 'a', reason: 'setting {{page}} anew at this request' }]);
+});
+
+test('credentials in bodies, URLs, cookies, variables and scripts are written nowhere', async () => {
+  const post = (more, code = '') => item('a', { method: 'POST', url: 'http://localhost:1/', ...more }, code);
+  const field = [{ key: 'password', value: 'hush-1' }];
+  const { everything, secrets, suite } = await importOnly({
+    variable: Object.entries({ pw: 'hush-2', inner: 'hush-3', outer: 'Bearer {{inner}}', q: 'hush-4' }).map(
+      ([key, value]) => ({ key, value }),
+    ),
+    item: [
+      post({ body: { mode: 'raw', raw: '{"name": "ada", "password": "hush-1", "old_password": "{{pw}}"}' } }),
+      post({ body: { mode: 'urlencoded', urlencoded: field } }),
+      post({ body: { mode: 'formdata', formdata: field } }),
+      post({ url: 'http://ada:hush-5@localhost:1/?api_key={{q}}' }),
+      post({
+        header: [
+          { key: 'Authorization', value: '{{outer}}' },
+          { key: 'Cookie', value: 'sid=hush-6; a={{q}}' },
+        ],
+      }),
+      post({}, 'pm.request.headers.add({key: "X-Api-Key", value: "hush-7"})'),
+    ],
+  });
+  expect(everything).not.toContain('hush');
+  expect(secrets.sort()).toEqual(['basic_auth', 'inner', 'password', 'pw', 'q', 'sid']);
+  expect(suite.steps[0].body).toBe('{"name": "ada", "password": "{{password}}", "old_password": "{{pw}}"}');
+});
+
+test("a GET's body is sent only where Newman sends it", async () => {
+  const echo = await serve(() => ({}));
+  const get = { name: 'get', request: { url: echo.url, body: { mode: 'raw', raw: 'text' } } };
+  const collection = { info: INFO, item: [get, { ...get, protocolProfileBehavior: { disableBodyPruning: true } }] };
+  await runNewman(collection);
+  await imported(collection, { values: [] }, echo.url);
+  expect(echo.requests.map(({ body }) => body)).toEqual(['', 'text', '', 'text']);
 });

@@ -8,7 +8,8 @@ import type { Trail } from '../../suite/noise.ts';
 import { isSecretHeader, type Secrets } from '../../system/secrets.ts';
 import { type Drafts, draftOf, statusIs } from '../draft.ts';
 import { lastWord, singular } from '../generate/api.ts';
-import { type Flow, mainOrigin, SecretVariables, type SeenRequest, stepOf } from './request.ts';
+import { SecretVariables } from './credentials.ts';
+import { type Flow, mainOrigin, type SeenRequest, stepOf } from './request.ts';
 
 const ASSET = /^(?:image|font|audio|video)\/|css|javascript|wasm/;
 const ID = /^(?:_?id|uuid|slug)$|[_-]id$|[a-z]I[dD]$/;

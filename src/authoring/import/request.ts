@@ -3,8 +3,10 @@ import { isScalar, type Json, type JsonObject } from '../../json/value.ts';
 import { type Header, headerValue } from '../../runner/http/message.ts';
 import { fieldsOf } from '../../sandbox/protocols/http/content.ts';
 import { asLiteral } from '../../suite/template.ts';
-import { isSecretField, isSecretHeader, percentDecoded, type Secrets } from '../../system/secrets.ts';
-import { Variables } from '../variables.ts';
+import { isSecretHeader, percentDecoded } from '../../system/secrets.ts';
+import { isCredential, mapCredentials, SecretVariables } from './credentials.ts';
+
+export { SecretVariables };
 
 /** A request as a HAR or a curl line has it: every value in it is a literal. */
 export interface SeenRequest {
@@ -18,35 +20,6 @@ export interface SeenRequest {
 /** A browser or a client adds these by itself, and so will the runner. */
 const AUTOMATIC =
   /^(?::|sec-|if-(?:none-match|modified-since)$|(?:host|connection|content-length|accept-(?:encoding|language)|user-agent|referer|priority|pragma|cache-control|dnt|te|upgrade-insecure-requests)$)/i;
-
-/** Gives each credential a variable of its own, which the user passes with `--secret`. */
-export class SecretVariables {
-  readonly names = new Set<string>();
-  private readonly byValue = new Map<string, string>();
-
-  constructor(
-    private readonly secrets: Secrets,
-    readonly variables = new Variables(),
-  ) {}
-
-  placeholder(wanted: string, value: string): string {
-    const name = this.byValue.get(value) ?? this.variables.reserve(wanted.toLowerCase().replace(/^x-/, ''));
-    this.byValue.set(value, name);
-    this.names.add(name);
-    if (value.length >= 6) this.secrets.add(value);
-    return `{{${name}}}`;
-  }
-
-  /** A header's value, in which `replace` may know the credential as something else. */
-  inHeader(name: string, value: string, replace: (credential: string) => string | undefined = () => undefined): string {
-    const [, scheme = '', credential = value] = /^((?:Bearer|Basic|Token) )(.+)$/i.exec(value) ?? [];
-    return (
-      scheme +
-      (replace(credential) ??
-        this.placeholder(scheme === '' ? name : /^basic/i.test(scheme) ? 'basic_auth' : 'token', credential))
-    );
-  }
-}
 
 /** The placeholder for a value that an earlier answer gave, if one did. `key` is the name under which it is sent. */
 export type Flow = (value: string, key: string) => string | undefined;
@@ -64,7 +37,7 @@ export function stepOf(
       return Object.fromEntries(Object.entries(value).map(([name, item]) => [asLiteral(name), templated(item, name)]));
     const known = value === null || typeof value === 'boolean' ? undefined : flow(String(value), key);
     if (known !== undefined || typeof value !== 'string') return known ?? value;
-    return value !== '' && isSecretField(key) ? secrets.placeholder(key, value) : asLiteral(value);
+    return value !== '' && isCredential(key) ? secrets.placeholder(key, value) : asLiteral(value);
   };
   const path = url.pathname
     .split('/')
@@ -90,7 +63,8 @@ export function stepOf(
   if (multipart) step.multipart = templated(multipart);
   else if (json !== undefined) step.body = isForm ? stringifyJson(templated(json)) : templated(json);
   else if (body && isForm && /^[^=&]+=[^&]*(?:&[^=&]+=[^&]*)*$/.test(body)) step.form = templated(fieldsOf(body));
-  else if (body) step.body = asLiteral(body);
+  else if (body)
+    step.body = mapCredentials(body, (value, name) => flow(value, name) ?? secrets.placeholder(name, value), asLiteral);
   return step;
 }
 

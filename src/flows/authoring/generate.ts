@@ -40,7 +40,7 @@ export async function generate(
       : { ...operation, basePaths: operation.basePaths.map((base) => (appPath.endsWith(base) ? '' : base)) },
   );
   const { suites: drafts, leftOut, secrets } = generateSuites(operations);
-  const files = filesFor(drafts, options);
+  const files = filesFor(drafts, options, session);
   const tally = new CoverageTally(spec, session.secrets, baseUrl);
   const context = baseUrl && (await openContext(options, session));
 

@@ -28,8 +28,9 @@ export async function importFile(
   kind: ImportKind,
   file: string,
   options: WriteOptions & { environment?: string },
-  { secrets }: Session,
+  session: Session,
 ): Promise<Imported> {
+  const { secrets } = session;
   const environment =
     options.environment === undefined
       ? {}
@@ -53,7 +54,7 @@ export async function importFile(
       ].join('\n'),
     );
   }
-  const files = filesFor(suites, options);
+  const files = filesFor(suites, options, session);
   for (const [index, suite] of suites.entries()) writeAtomically(files[index] ?? '', toYaml(suite));
   return { ok: true, files, secrets: [...drafts.secrets], base_url: drafts.baseUrl, not_imported };
 }

@@ -1,9 +1,9 @@
-import { pathOf } from '../../../json/path/parse.ts';
-import { asText, stringifyJson } from '../../../json/text.ts';
-import { isObject, type Json, type JsonObject } from '../../../json/value.ts';
-import { type Node, type Term, type Terms, Unknown } from './terms.ts';
+import { asText } from '../../../json/text.ts';
+import { isObject, type JsonObject } from '../../../json/value.ts';
+import { aboutValue, equality, type Link, negated } from './chai-values.ts';
+import { type Node, type Terms, Unknown } from './terms.ts';
 
-const FILLERS = new Set('to be been is that which and has have with at of same but does deep'.split(' '));
+const FILLERS = new Set('to be been is that which and has have with at of same but does'.split(' '));
 const STATUS_WORDS: Record<string, number> = {
   ok: 200,
   created: 201,
@@ -20,24 +20,6 @@ const STATUS_CLASSES: Record<string, string> = {
   clientError: '4xx',
   serverError: '5xx',
 };
-const CONSTANTS: Record<string, Json> = { true: true, false: false, null: null };
-const COMPARISONS: Record<string, string> = {
-  above: '>',
-  gt: '>',
-  greaterThan: '>',
-  below: '<',
-  lt: '<',
-  lessThan: '<',
-  least: '>=',
-  gte: '>=',
-  most: '<=',
-  lte: '<=',
-};
-
-interface Link {
-  word: string;
-  args?: Node[];
-}
 
 /** The assertions of a chain such as `pm.expect(x).to.have.property('a')` or `pm.response.to.be.ok`. */
 export function assertionsOf(node: Node, terms: Terms): JsonObject[] {
@@ -46,15 +28,23 @@ export function assertionsOf(node: Node, terms: Terms): JsonObject[] {
   if (root?.word !== 'pm' || (start?.word !== 'expect' && start?.word !== 'response')) throw new Unknown();
   const isResponse = !start.args?.[0] || terms.nameOf(start.args[0]) === 'pm.response';
   let subject = isResponse ? undefined : terms.of(start.args?.[0]);
-  let not = false;
+  const flags = { not: false, deep: false };
   const assertions = rest.flatMap((link) => {
-    not ||= link.word === 'not';
-    if (link.word === 'not' || (FILLERS.has(link.word) && !link.args)) return [];
-    const made = subject ? aboutValue(subject, link, terms, not) : aboutResponse(link, terms);
+    if (link.word === 'not' || link.word === 'deep') {
+      flags[link.word] = true;
+      return [];
+    }
+    if (FILLERS.has(link.word) && !link.args) return [];
+    // As in `have.length.above(1)`.
+    if (/^length(?:Of)?$/.test(link.word) && !link.args && subject?.kind === 'json') {
+      subject = { kind: 'json', trail: [...subject.trail, 'length'] };
+      return [];
+    }
+    const made = subject ? aboutValue(subject, link, terms, flags) : [negated(aboutResponse(link, terms), flags.not)];
     // Chai goes on with the property's value.
     if (link.word === 'property' && subject?.kind === 'json')
       subject = { kind: 'json', trail: [...subject.trail, terms.literal(link.args?.[0])] };
-    return [not ? { ...made, not: true } : made];
+    return made;
   });
   if (assertions.length === 0) throw new Unknown();
   return assertions;
@@ -88,66 +78,7 @@ function aboutResponse({ word, args = [] }: Link, terms: Terms): JsonObject {
   if (word === 'jsonBody' && typeof first === 'string')
     return second === undefined
       ? { type: 'json_exists', key: first }
-      : equality({ kind: 'json', trail: first.split('.') }, second);
+      : equality({ kind: 'json', trail: first.match(/[^.[\]]+/g) ?? [] }, second);
   if (word === 'jsonSchema' && isObject(first)) return { type: 'schema', expected: first };
-  throw new Unknown();
-}
-
-export function equality(subject: Term, expected: Json): JsonObject {
-  if (subject.kind === 'status') return { type: 'status_code', expected };
-  if (subject.kind === 'header') return { type: 'header_equal', key: subject.name, expected };
-  if (subject.kind === 'json') return { type: 'json_strict_equal', key: pathOf(subject.trail), expected };
-  throw new Unknown();
-}
-
-function aboutValue(subject: Term, { word, args = [] }: Link, terms: Terms, not: boolean): JsonObject {
-  const [first, second] = args;
-  if (/^(?:eql|eqls|eq|equals?)$/.test(word)) return equality(subject, terms.value(first));
-  if (Object.hasOwn(CONSTANTS, word)) return equality(subject, CONSTANTS[word] ?? null);
-  const [isInclusion, comparison] = [
-    /^(?:includes?|contains?|string)$/.test(word),
-    Object.hasOwn(COMPARISONS, word) && COMPARISONS[word],
-  ];
-  const pattern =
-    word === 'match' && first?.type === 'Literal' && first.regex
-      ? `${first.regex.flags.includes('i') ? '(?i)' : ''}${first.regex.pattern}`
-      : undefined;
-
-  if (subject.kind === 'status' && word === 'oneOf') return { type: 'status_code_in', expected: terms.value(first) };
-  if (subject.kind === 'time' && comparison && comparison.startsWith('<'))
-    return { type: 'response_time', expected: terms.value(first) };
-  if (subject.kind === 'text' && isInclusion) return { type: 'body_contains', expected: terms.value(first) };
-  if (subject.kind === 'header' && (isInclusion || pattern))
-    return {
-      type: pattern ? 'header_matches' : 'header_contains',
-      key: subject.name,
-      expected: pattern ?? terms.value(first),
-    };
-  if (subject.kind !== 'json') throw new Unknown();
-
-  const key = pathOf(subject.trail);
-  const holds = (test: string) => ({
-    type: 'custom_functions',
-    expected: `function(res) { const value = res.json${subject.trail.map((part) => `?.[${JSON.stringify(part)}]`).join('')}; return ${test} }`,
-  });
-  if (word === 'property') {
-    const inner: Term = { kind: 'json', trail: [...subject.trail, terms.literal(first)] };
-    return second ? equality(inner, terms.value(second)) : { type: 'json_exists', key: pathOf(inner.trail) };
-  }
-  if (/^an?$/.test(word)) return { type: 'json_type', key, expected: terms.value(first) };
-  if (/^length(?:Of)?$/.test(word)) return { type: 'json_length', key, expected: terms.value(first) };
-  if (word === 'empty') return { type: 'json_length', key, expected: 0 };
-  if (word === 'undefined') return not ? holds('value === undefined') : { type: 'json_exists', key, expected: false };
-  if (word === 'exist') return holds('value !== undefined && value !== null');
-  if (word === 'ok') return holds('Boolean(value)');
-  if (comparison) return holds(`typeof value === "number" && value ${comparison} ${Number(terms.literal(first))}`);
-  if (word === 'oneOf') return { type: 'schema', key, expected: { enum: terms.value(first) } };
-  if (isInclusion) {
-    // json_contains would also find a text inside an element, and Chai does not.
-    const part = terms.value(first);
-    if (isObject(part)) return { type: 'json_contains', key, expected: part };
-    return holds(`(typeof value === "string" || Array.isArray(value)) && value.includes(${stringifyJson(part)})`);
-  }
-  if (pattern) return { type: 'json_matches', key, expected: pattern };
   throw new Unknown();
 }

@@ -1,12 +1,14 @@
 import { asText } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
 import { listOf, objectOf, oneOrMany, textOf } from '../../../suite/fields.ts';
+import { isGenerator } from '../../../suite/model.ts';
 import { isBuiltIn, placeholdersIn } from '../../../suite/template.ts';
-import { isSecretField, isSecretHeader, type Secrets } from '../../../system/secrets.ts';
+import type { Secrets } from '../../../system/secrets.ts';
 import { clip } from '../../../system/words.ts';
 import { type Drafts, draftOf } from '../../draft.ts';
 import { variableName } from '../../variables.ts';
-import { mainOrigin, SecretVariables } from '../request.ts';
+import { isCredential, SecretVariables, withoutCredentials } from '../credentials.ts';
+import { mainOrigin } from '../request.ts';
 import { entriesOf, requestOf } from './request.ts';
 import { readScript } from './script.ts';
 import { Templates } from './templates.ts';
@@ -15,6 +17,7 @@ import { Templates } from './templates.ts';
 interface Inherited {
   folders: string[];
   auth: Json | undefined;
+  behaviour: JsonObject;
   events: JsonObject[];
 }
 
@@ -29,7 +32,7 @@ export function importPostman(
 class Collection {
   private readonly leftOut: Drafts['leftOut'] = [];
   private readonly values = new Map<string, Json>();
-  private readonly markedSecret = new Set<string>();
+  private readonly inCredentials = new Set<string>();
   private readonly steps: { folder: string; step: JsonObject }[] = [];
   private readonly secrets: SecretVariables;
 
@@ -40,13 +43,23 @@ class Collection {
   read(collection: JsonObject, environment: JsonObject): Drafts & { baseUrl: string } {
     const name = textOf(objectOf(collection.info).name) ?? 'collection';
     const templates = new Templates((reason) => this.leftOut.push({ request: 'the variables', reason }));
+    const spellings = new Map<string, string>();
     for (const { key, id, value = '', type } of [...entriesOf(collection.variable), ...entriesOf(environment.values)]) {
-      const variable = variableName(asText(key ?? id ?? ''));
+      const written = asText(key ?? id ?? '');
+      const variable = variableName(written);
+      const earlier = spellings.get(variable) ?? written;
+      if (earlier !== written)
+        this.leftOut.push({
+          request: 'the variables',
+          reason: `{{${earlier}}} and {{${written}}} both became {{${variable}}}; rename one, and import again`,
+        });
+      spellings.set(variable, written);
       if (!this.values.has(variable)) this.secrets.variables.reserve(variable);
       this.values.set(variable, typeof value === 'string' ? templates.text(value) : value);
-      if (type === 'secret') this.markedSecret.add(variable);
+      if (type === 'secret') this.inCredentials.add(variable);
     }
-    this.readItem({ ...collection, name: null }, { folders: [], auth: undefined, events: [] });
+    this.readItem({ ...collection, name: null }, { folders: [], auth: undefined, behaviour: {}, events: [] });
+    this.findSecrets();
     const baseUrl = this.makeRelative();
 
     // Postman runs a collection as one. Its folders become suites of their own only where none needs what another set.
@@ -74,9 +87,10 @@ class Collection {
     const inherited = {
       folders: title ? [...around.folders, title] : around.folders,
       auth: own && objectOf(own).type !== 'inherit' ? own : around.auth,
+      behaviour: { ...around.behaviour, ...objectOf(item.protocolProfileBehavior) },
       events: [...around.events, ...entriesOf(item.event)],
     };
-    if (item.request === undefined) {
+    if (item.request === undefined && item.item !== undefined) {
       for (const child of listOf(item.item)) this.readItem(objectOf(child), inherited);
       return;
     }
@@ -86,18 +100,25 @@ class Collection {
     const templates = new Templates(note);
     const step: JsonObject = {
       name,
-      ...requestOf(item.request, inherited.auth, { templates, secrets: this.secrets, note }),
+      ...requestOf(item.request, inherited.auth, inherited.behaviour, {
+        templates,
+        secrets: this.secrets,
+        inCredentials: this.inCredentials,
+        note,
+      }),
     };
-    if (objectOf(item.protocolProfileBehavior).followRedirects === false) step.follow_redirects = false;
+    if (step.url === '') {
+      this.leftOut.push({ request: name, reason: 'the whole request, which has no URL' });
+      return;
+    }
 
     const [assert, extract]: [JsonObject[], JsonObject] = [[], {}];
     for (const { listen, script } of inherited.events) {
+      if (objectOf(script).src) note(`its ${listen} script, which is kept outside the collection`);
       const parts = readScript(oneOrMany(objectOf(script).exec ?? '').join('\n'), templates);
-      for (const line of parts.unknown)
-        note(
-          `in its ${listen} script: ${line.replace(/(secret|password|token|key)(["']?\s*[,:=]\s*["'])[^"']+/gi, '$1$2***')}`,
-        );
-      for (const [variable, value] of parts.variables) this.setByScript(variable, value, note);
+      for (const line of parts.unknown) note(`in its ${listen} script: ${withoutCredentials(line)}`);
+      const sent = listen === 'test' ? [step] : [];
+      for (const [variable, value] of parts.variables) this.setByScript(variable, value, sent, note);
       assert.push(...parts.assert);
       Object.assign(extract, parts.extract);
     }
@@ -110,15 +131,23 @@ class Collection {
   }
 
   /** A suite's variables are set once, before its first step. */
-  private setByScript(variable: string, value: Json, note: (reason: string) => void): void {
-    const isInUse = this.steps.some(
-      ({ step }) => placeholdersIn(step).includes(variable) || variable in objectOf(step.extract),
+  private setByScript(variable: string, value: Json, sent: JsonObject[], note: (reason: string) => void): void {
+    const isInUse = [...this.steps.map(({ step }) => step), ...sent].some(
+      (step) => placeholdersIn(step).includes(variable) || variable in objectOf(step.extract),
     );
     const needsAnswer = placeholdersIn(value).some((used) =>
       this.steps.some(({ step }) => used in objectOf(step.extract)),
     );
     if (isInUse || needsAnswer) note(`setting {{${variable}}} anew at this request`);
     else this.values.set(variable, value);
+  }
+
+  /** What a credential is made of is one too. */
+  private findSecrets(): void {
+    for (const name of this.values.keys()) if (isCredential(name)) this.inCredentials.add(name);
+    // The loop also reaches the names that it adds.
+    for (const name of this.inCredentials)
+      for (const used of placeholdersIn(this.values.get(name))) this.inCredentials.add(used);
   }
 
   /** Takes the main origin off the URLs, and returns it. */
@@ -147,15 +176,12 @@ class Collection {
   private variablesFor(steps: JsonObject[]): JsonObject {
     const variables: JsonObject = {};
     const seen = new Set<string>();
-    const inCredentials = steps.flatMap(({ headers }) =>
-      Object.entries(objectOf(headers)).flatMap(([name, value]) => (isSecretHeader(name) ? placeholdersIn(value) : [])),
-    );
     const need = (name: string, request: string) => {
       if (seen.has(name) || isBuiltIn(name) || this.secrets.names.has(name)) return;
       seen.add(name);
       const value = this.values.get(name);
-      const isMade = placeholdersIn(value).length > 0 || /^function gen/.test(asText(value ?? ''));
-      if (!isMade && (this.markedSecret.has(name) || isSecretField(name) || inCredentials.includes(name))) {
+      const isMade = placeholdersIn(value).length > 0 || isGenerator(value ?? null);
+      if (!isMade && (this.inCredentials.has(name) || isCredential(name))) {
         this.secrets.names.add(name);
         if (asText(value ?? '').length >= 6) this.known.add(asText(value ?? ''));
       } else if (value === undefined)

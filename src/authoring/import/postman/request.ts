@@ -2,8 +2,8 @@ import { asText } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
 import { listOf, objectOf, oneOrMany, textOf } from '../../../suite/fields.ts';
 import { placeholdersIn } from '../../../suite/template.ts';
-import { isSecretField, isSecretHeader } from '../../../system/secrets.ts';
-import type { SecretVariables } from '../request.ts';
+import { isSecretHeader, percentDecoded } from '../../../system/secrets.ts';
+import { isCredential, mapCredentials, type SecretVariables } from '../credentials.ts';
 import type { Templates } from './templates.ts';
 
 const RAW_TYPES: Record<string, string> = {
@@ -13,10 +13,41 @@ const RAW_TYPES: Record<string, string> = {
   javascript: 'application/javascript',
 };
 
+/** Postman sends these without their body, unless the request says otherwise. */
+const BODILESS = /^(?:GET|HEAD|COPY|PURGE|UNLOCK)$/i;
+
 export interface Reading {
   templates: Templates;
   secrets: SecretVariables;
+  /** The variables that stand where a credential belongs. */
+  inCredentials: Set<string>;
   note(reason: string): void;
+}
+
+/** A literal becomes a secret; so, later, do the variables in a template. */
+function credential(name: string, value: string, { templates, secrets, inCredentials }: Reading): string {
+  const template = templates.text(value);
+  const used = placeholdersIn(template);
+  for (const variable of used) inCredentials.add(variable);
+  return used.length > 0 || value === '' ? template : secrets.placeholder(name, value);
+}
+
+function textWithSecrets(text: string, reading: Reading): string {
+  return mapCredentials(
+    text,
+    (value, name) => credential(name, value, reading),
+    (rest) => reading.templates.text(rest),
+  );
+}
+
+function headerOf(name: string, value: string, reading: Reading): string {
+  if (!isSecretHeader(name) || value === '') return reading.templates.text(value);
+  if (!value.includes('{{')) return reading.secrets.inHeader(name, value);
+  if (!/^cookie$/i.test(name) || !value.includes('=')) return credential(name, value, reading);
+  return value.replace(
+    /([^=;\s]+)=([^;]+)/g,
+    (_pair, key: string, own: string) => `${key}=${credential(key, own, reading)}`,
+  );
 }
 
 /** The enabled entries of one of Postman's lists. */
@@ -37,31 +68,36 @@ function fieldsOf(list: Json | undefined, read: (value: string, key: string, ent
 }
 
 /** A step's request, with its whole URL. */
-export function requestOf(written: Json | undefined, auth: Json | undefined, reading: Reading): JsonObject {
-  const { templates, secrets } = reading;
+export function requestOf(
+  written: Json | undefined,
+  auth: Json | undefined,
+  behaviour: JsonObject,
+  reading: Reading,
+): JsonObject {
   const request = typeof written === 'string' ? { url: written } : objectOf(written);
-  const isLiteral = (value: string) => value !== '' && !value.includes('{{');
+  const method = textOf(request.method) ?? 'GET';
   const lines =
     typeof request.header === 'string'
       ? request.header
           .split('\n')
           .map((line) => ({ key: line.split(':')[0] ?? '', value: line.replace(/^[^:]*:\s*/, '') }))
       : request.header;
-  const headers = fieldsOf(lines, (value, key) =>
-    isSecretHeader(key) && isLiteral(value) ? secrets.inHeader(key, value) : templates.text(value),
-  );
+  const headers = fieldsOf(lines, (value, key) => headerOf(key, value, reading));
   const query: JsonObject = {};
+  const url = urlOf(request.url).replace(/(?<=^\w+:\/\/)([^/?]*)@/, (_whole, login: string) => {
+    headers.Authorization = basic(percentDecoded(login), reading);
+    return '';
+  });
   authorise(objectOf(auth), { headers, query }, reading);
-  const content = contentOf(objectOf(request.body), reading);
+  const hasBody = !BODILESS.test(method) || behaviour.disableBodyPruning === true;
+  const content = contentOf(hasBody ? objectOf(request.body) : {}, reading);
   if (content.type && !Object.keys(headers).some((name) => /^content-type$/i.test(name)))
     headers['Content-Type'] = content.type;
-  const url = urlOf(request.url).replace(/(?<=[?&])([^=&]+)=([^&]+)/g, (pair, key: string, value: string) =>
-    isSecretField(key) && isLiteral(value) ? `${key}=${secrets.placeholder(key, value)}` : pair,
-  );
   const present = Object.entries({ query, headers }).filter(([, fields]) => Object.keys(fields).length > 0);
   return {
-    method: textOf(request.method) ?? 'GET',
-    url: templates.text(url),
+    method,
+    url: textWithSecrets(url, reading),
+    ...(behaviour.followRedirects === false && { follow_redirects: false }),
     ...Object.fromEntries(present),
     ...content.fields,
   };
@@ -81,8 +117,9 @@ function urlOf(written: Json | undefined): string {
   return built.replace(/(?<=\/):([a-z_][\w-]*)/gi, (whole, name: string) => values.get(name) ?? whole);
 }
 
-function contentOf(body: JsonObject, { templates, note }: Reading): { fields: JsonObject; type?: string | undefined } {
-  const text = (value: string) => templates.text(value);
+function contentOf(body: JsonObject, reading: Reading): { fields: JsonObject; type?: string | undefined } {
+  const text = (value: string, key = '') =>
+    isCredential(key) ? credential(key, value, reading) : textWithSecrets(value, reading);
   const { mode, raw, urlencoded, formdata, graphql, options, disabled } = body;
   if (!mode || disabled || (mode === 'raw' && !raw)) return { fields: {} };
   if (mode === 'raw')
@@ -94,9 +131,14 @@ function contentOf(body: JsonObject, { templates, note }: Reading): { fields: Js
   if (mode === 'formdata') {
     return {
       fields: {
-        multipart: fieldsOf(formdata, (value, _key, { type, src }) =>
-          type === 'file' ? { file: textOf(oneOrMany(src ?? '')[0]) ?? '' } : text(value),
-        ),
+        multipart: fieldsOf(formdata, (value, key, { type, src, contentType }) => {
+          const typed = contentType ? { content_type: contentType } : undefined;
+          if (type !== 'file') return typed ? { value: text(value, key), ...typed } : text(value, key);
+          const files = oneOrMany(src ?? '');
+          reading.note(`the file of the part "${key}": put it under the working directory, and correct its path`);
+          if (files.length > 1) reading.note(`all files but the first of the part "${key}"`);
+          return { file: textOf(files[0]) ?? '', ...typed };
+        }),
       },
     };
   }
@@ -107,26 +149,30 @@ function contentOf(body: JsonObject, { templates, note }: Reading): { fields: Js
       type: RAW_TYPES.json,
     };
   }
-  note(`a body of the mode "${mode}"`);
+  reading.note(`a body of the mode "${mode}"`);
   return { fields: {} };
+}
+
+function basic(login: string, { secrets }: Reading): string {
+  return `Basic ${secrets.placeholder('basic_auth', Buffer.from(login).toString('base64'))}`;
 }
 
 function authorise(
   auth: JsonObject,
   { headers, query }: { headers: JsonObject; query: JsonObject },
-  { templates, secrets, note }: Reading,
+  reading: Reading,
 ): void {
   const type = textOf(auth.type) ?? 'noauth';
   // A list in 2.1, a mapping in 2.0.
   const fields = Array.isArray(auth[type]) ? fieldsOf(auth[type], (value) => value) : objectOf(auth[type]);
   const field = (name: string) => textOf(fields[name]) ?? '';
-  const credential = (name: string, value: string) =>
-    placeholdersIn(templates.text(value)).length > 0 ? templates.text(value) : secrets.placeholder(name, value);
+  // Exports often leave the value empty; it is needed all the same.
+  const secret = (name: string, value: string) =>
+    credential(name, value, reading) || reading.secrets.placeholder(name, '');
   if (type === 'bearer' || (type === 'oauth2' && field('accessToken')))
-    headers.Authorization = `Bearer ${credential('token', field('token') || field('accessToken'))}`;
-  else if (type === 'basic')
-    headers.Authorization = `Basic ${secrets.placeholder('basic_auth', Buffer.from(`${field('username')}:${field('password')}`).toString('base64'))}`;
+    headers.Authorization = `Bearer ${secret('token', field('token') || field('accessToken'))}`;
+  else if (type === 'basic') headers.Authorization = basic(`${field('username')}:${field('password')}`, reading);
   else if (type === 'apikey')
-    (field('in') === 'query' ? query : headers)[field('key') || 'X-API-Key'] = credential('api_key', field('value'));
-  else if (type !== 'noauth') note(`authentication of the type "${type}"`);
+    (field('in') === 'query' ? query : headers)[field('key') || 'X-API-Key'] = secret('api_key', field('value'));
+  else if (type !== 'noauth') reading.note(`authentication of the type "${type}"`);
 }

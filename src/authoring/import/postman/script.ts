@@ -3,7 +3,8 @@ import { pathOf } from '../../../json/path/parse.ts';
 import { asText } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
 import { variableName } from '../../variables.ts';
-import { assertionsOf, equality } from './chai.ts';
+import { assertionsOf } from './chai.ts';
+import { equality } from './chai-values.ts';
 import type { Templates } from './templates.ts';
 import { type Node, STORES, type Term, Terms, Unknown } from './terms.ts';
 
@@ -46,7 +47,7 @@ class ScriptReader {
         else if (statement.type === 'VariableDeclaration') {
           for (const { id, init } of statement.declarations) {
             if (id.type !== 'Identifier') throw new Unknown();
-            this.terms.locals.set(id.name, this.terms.of(init));
+            this.terms.declare(id.name, init);
           }
         } else if (statement.type !== 'EmptyStatement') throw new Unknown();
       });
@@ -68,8 +69,10 @@ class ScriptReader {
     const [first, second] = node.type === 'CallExpression' ? node.arguments : [];
     if (callee === 'pm.test' && (second?.type === 'ArrowFunctionExpression' || second?.type === 'FunctionExpression')) {
       const { body } = second;
+      const outer = new Map(terms.locals);
       if (body.type === 'BlockStatement') this.read(body.body);
       else this.expression(body);
+      terms.locals = outer;
     } else if (SET.test(callee)) this.setVariable(asText(terms.literal(first)), second);
     else if (node.type === 'AssignmentExpression' && terms.nameOf(node.left).startsWith('tests['))
       parts.assert.push(this.oldStyleTest(node.right));
@@ -91,6 +94,8 @@ class ScriptReader {
 
   private setVariable(name: string, node: Node | undefined): void {
     const { terms, parts } = this;
+    // An assertion between the two would get the later value.
+    if (parts.variables.has(variableName(name))) throw new Unknown();
     const code = node ? terms.textOf(node) : '';
     const names = code.replace(/"[^"]*"|'[^']*'|`[^`$]*\$\{|\}[^`$]*`/g, '').match(/(?<![.\w])[a-z_]\w*/gi) ?? [];
     const isGenerated = names.length > 0 && names.every((word) => SELF_CONTAINED.test(word));

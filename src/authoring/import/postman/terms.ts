@@ -32,7 +32,7 @@ const RESPONSE: Record<string, Term> = {
 };
 
 export class Terms {
-  readonly locals = new Map<string, Term>();
+  locals = new Map<string, Term>();
   /** The variables that this script has set so far. */
   readonly set = new Map<string, Term>();
 
@@ -47,6 +47,16 @@ export class Terms {
 
   nameOf(node: AnyNode): string {
     return this.textOf(node).replace(/\s+/g, '');
+  }
+
+  /** A name whose new value is not understood must not keep its old one. */
+  declare(name: string, node: Node | null | undefined): void {
+    try {
+      this.locals.set(name, this.of(node));
+    } catch (error) {
+      this.locals.delete(name);
+      throw error;
+    }
   }
 
   of(node: Node | null | undefined): Term {
