@@ -100,3 +100,20 @@ test.each([
     stderr: expect.stringContaining(words),
   });
 });
+
+test("a step to another host covers none of the app's operations", async () => {
+  const work = project({
+    'api.yaml': 'openapi: 3.0\npaths: {/a: {get: {}}, /b: {get: {}}}',
+    'reprise/tests/a.yaml': '- url: /a\n- url: http://localhost:2/b',
+  });
+  const { json } = await work.run([
+    'test-gen',
+    'coverage',
+    '--spec',
+    'api.yaml',
+    '--base-url',
+    'localhost:1',
+    '--json',
+  ]);
+  expect(json.coverage.operations).toEqual({ covered: 1, total: 2 });
+});

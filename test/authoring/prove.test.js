@@ -91,3 +91,17 @@ test("with every suggestion pasted, the shop's suites still pass and miss nothin
   }
   expect((await prove(work, shop.url, '--json')).json).toMatchObject({ ok: true, score: 100, missed: [] });
 });
+
+test("an assertion on the body's spacing does not seem to catch every change", async () => {
+  const app = await serve((_request, response) => response.end('{"a": 1, "b": 2}'));
+  const steps = [get('/', 200, { assert: [{ type: 'body_contains', expected: '"a": 1' }] })];
+  const { json } = await prove(project(suiteFiles({ a: { steps } })), app.url, '--json');
+  expect(json.missed.filter(({ path }) => path === '$.b')).toHaveLength(4);
+});
+
+test('a secret beside an echoed variable is in no suggestion', async () => {
+  const app = await serve(({ url }) => ({ link: `${url}?k=hush-hush` }));
+  const work = project(suiteFiles({ a: { variables: { tag: '{{$uuid}}' }, steps: [get('/{{tag}}', 200)] } }));
+  const { json, stdout } = await prove(work, app.url, '--json', '--secret', 'k=hush-hush');
+  expect([json.missed.at(-1).suggestion.type, stdout.includes('hush')]).toEqual(['json_type', false]);
+});

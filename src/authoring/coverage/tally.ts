@@ -35,8 +35,9 @@ export class CoverageTally {
 
   addSuite({ steps }: Suite): void {
     for (const step of steps) {
-      const path = pathIn(renderText(step.url, { get: () => UNKNOWN }).replace(new RegExp(`^${UNKNOWN}(?=/)`), ''));
-      const operation = this.operationOf(step, path);
+      const url = renderText(step.url, { get: () => UNKNOWN }).replace(new RegExp(`^${UNKNOWN}(?=/)`), '');
+      if (this.appUrl && URL.canParse(url) && new URL(url).origin !== this.appUrl.origin) continue;
+      const operation = this.operationOf(step, pathIn(url));
       if (operation) this.cover(operation, expectedStatus(step, operation));
     }
   }

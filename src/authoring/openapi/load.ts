@@ -17,7 +17,7 @@ export function loadSpec(path: string): JsonObject {
   const linker = new Linker();
   const { root, source } = linker.file(resolve(path));
   const spec = linker.link(root, source, false);
-  if (isObject(spec) && /^(?:3\.[01](?:\.|$)|2(?:\.0)?$)/.test(String(spec.openapi ?? spec.swagger))) return spec;
+  if (isObject(spec) && /^(?:3$|3\.[01](?:\.|$)|2(?:\.0)?$)/.test(String(spec.openapi ?? spec.swagger))) return spec;
   throw new CannotRun(
     `${source.file} is not OpenAPI 3.0, 3.1 or Swagger 2: it has no such "openapi" or "swagger" version.`,
   );

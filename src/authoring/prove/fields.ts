@@ -66,7 +66,8 @@ export function candidates({ trail, values, isAdrift }: Field, around: Surroundi
   const isOfNow = timesIn(text).some((time) => isCloseTo(Date.now(), time));
   const isSteady = equal(one, two) && !isOfNow && !around.isPrivate(text, name);
   const echo = !isSteady || isId ? echoOf(values, around.variables) : undefined;
-  if (echo !== undefined)
+  // The text around the variable may be private.
+  if (echo !== undefined && !around.isPrivate(echo, ''))
     return [{ type: 'json_strict_equal', key, expected: echo }, { type: 'json_equal', key, expected: echo }, ...loose];
   if (!isSteady || isId) return loose;
   return [{ type: 'json_strict_equal', key, expected: typeof two === 'string' ? asLiteral(two) : two }, ...loose];

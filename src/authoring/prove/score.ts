@@ -47,13 +47,21 @@ export async function capture(suite: Suite, context: RunContext): Promise<{ resu
 export async function scoreStep(step: Step, runs: Pair<Captured>, secrets: Secrets, appHost: string) {
   const [first, second] = runs;
   const score = { caught: 0, missed: [] as Miss[], isPartial: false };
-  const fails = async (tried: Step, { request, response, variables }: Captured, answer = response) =>
-    (await judge(tried, request, answer, new Scope(variables))).failures.length > 0;
+  const failuresOf = async (tried: Step, { request, response, variables }: Captured, answer = response) =>
+    (await judge(tried, request, answer, new Scope(variables))).failures;
+  const fails = async (tried: Step, run: Captured, answer?: HttpResponse) =>
+    (await failuresOf(tried, run, answer)).length > 0;
 
   /** A change counts only if some assertion that both runs pass would catch it. */
-  const attempt = async (path: string, mutation: Mutation, answer: HttpResponse, options: JsonObject[]) => {
+  const attempt = async (
+    path: string,
+    mutation: Mutation,
+    answer: HttpResponse,
+    options: JsonObject[],
+    judged = step,
+  ) => {
     answer.timeMs = second.response.timeMs;
-    const isCaught = await fails(step, second, answer);
+    const isCaught = await fails(judged, second, answer);
     for (const suggestion of options) {
       const alone = readStep(
         { url: '/', assert: [{ type: 'status_code', expected: 100, not: true }, suggestion] },
@@ -68,7 +76,6 @@ export async function scoreStep(step: Step, runs: Pair<Captured>, secrets: Secre
     }
   };
   const { status, headers, bytes, json, text, isBinary } = second.response;
-  const withBody = (body: string) => new HttpResponse(status, headers, Buffer.from(`\ufeff${body}`));
   const isPrivate = (value: string, key = '') =>
     isSecretField(key) || secrets.mask(value) !== value || value.includes(appHost);
 
@@ -87,6 +94,15 @@ export async function scoreStep(step: Step, runs: Pair<Captured>, secrets: Secre
     await attempt('body', 'body emptied', new HttpResponse(status, headers, Buffer.alloc(0)), byText);
     return score;
   }
+  const indent = /^\s*[[{]\r?\n( +)/.exec(text)?.[1]?.length;
+  const withBody = (body: Json) =>
+    new HttpResponse(status, headers, Buffer.from(`\ufeff${stringifyJson(body, indent)}`));
+  // An assertion on the text may fail only because the body is written anew, and would seem to catch every change.
+  const upset = await failuresOf(step, second, withBody(json));
+  const fair = {
+    ...step,
+    assert: step.assert.filter(({ index }) => !upset.some(({ assertionIndex }) => assertionIndex === index)),
+  };
   const noise = new Noise(step.noise);
   const around: Surroundings = {
     variables: [first.variables, second.variables],
@@ -98,7 +114,7 @@ export async function scoreStep(step: Step, runs: Pair<Captured>, secrets: Secre
   for (const field of fields.slice(0, MAX_FIELDS)) {
     const options = candidates(field, around);
     for (const [mutation, body] of mutationsAt(json, field.trail, field.values[1])) {
-      await attempt(pathOf(field.trail), mutation, withBody(stringifyJson(body)), options);
+      await attempt(pathOf(field.trail), mutation, withBody(body), options, fair);
     }
   }
   return score;
