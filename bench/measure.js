@@ -2,21 +2,18 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { fileURLToPath } from 'node:url';
 import { launch } from '../scripts/processes/children.js';
-
-const MEMORY_HOOK = fileURLToPath(new URL('peak-memory.cjs', import.meta.url));
 
 /**
  * Gives one row for each contender of a scenario at one size.
  *
- * `scenario.setUp(size, dir)` returns `{ contenders, check, stop }`. A contender is `{ name, args, env, check }`, where
- * `args` go to Node, and the first is the baseline. Both checks follow every run and throw when work was left out.
+ * `scenario.setUp(size, dir)` returns `{ contenders, check, stop }`. A contender is `{ name, command, args,
+ * env, cwd, check }`, where `command` is Node by default; the first is the baseline. Both checks follow every run and throw when work was left out.
  */
-export async function measure(scenario, size, repeats) {
+export async function measure(scenario, size, repeats, options = {}) {
   const dir = mkdtempSync(join(tmpdir(), 'reprise-bench-'));
   process.once('exit', () => rmSync(dir, { recursive: true, force: true }));
-  const trial = { dir, ...(await scenario.setUp(size, dir)) };
+  const trial = { dir, ...(await scenario.setUp(size, dir, options)) };
 
   try {
     // These runs are not timed, so they also warm the file cache and the app.
@@ -43,20 +40,20 @@ export async function measure(scenario, size, repeats) {
   }
 }
 
+/** Node cannot ask for a child's peak memory, and GNU time can. */
 async function peakMiB(contender, trial) {
   const file = join(trial.dir, 'peak-memory');
-  await runOnce({ ...contender, args: ['--require', MEMORY_HOOK, ...contender.args] }, trial, {
-    PEAK_MEMORY_FILE: file,
-  });
+  const { command = process.execPath, args } = contender;
+  await runOnce({ ...contender, command: 'time', args: ['-f', '%M', '-o', file, command, ...args] }, trial);
   return Number(readFileSync(file, 'utf8')) / 1024;
 }
 
 /** Milliseconds from spawn to exit. */
-async function runOnce(contender, trial, env) {
+async function runOnce(contender, trial) {
   const start = performance.now();
-  const { child, exited } = launch(process.execPath, contender.args, {
-    cwd: trial.dir,
-    env: { ...process.env, ...contender.env, ...env },
+  const { child, exited } = launch(contender.command ?? process.execPath, contender.args, {
+    cwd: contender.cwd ?? trial.dir,
+    env: { ...process.env, ...contender.env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   const [code, stdout, stderr] = await Promise.all([exited, text(child.stdout), text(child.stderr)]);

@@ -10,11 +10,12 @@ export function describeMachine() {
 /** Markdown, ready for docs/performance.md. */
 export function table(unit, rows) {
   const lines = [
-    [unit, 'Contender', 'Median ms', 'Range ms', 'Ratio', 'Peak MiB'],
-    Array(6).fill('---'),
+    [unit, 'Contender', 'Runs', 'Median ms', 'Range ms', 'Ratio', 'Peak MiB'],
+    Array(7).fill('---'),
     ...rows.map(({ size, contender, times, medianMs, ratio, peakMiB }) => [
       whole(size),
       contender,
+      String(times.length),
       whole(medianMs),
       `${whole(Math.min(...times))}–${whole(Math.max(...times))}`,
       ratio.toFixed(2),

@@ -7,6 +7,7 @@ const PACKAGES = {
   chromium: 'opens the HTML pages; must be on PATH',
   'python3-httpbin': 'serves examples/httpbin; elsewhere, pip install httpbin',
   curl: 'a client',
+  time: "gives the benchmark a process's peak memory",
   openssl: 'makes certificates',
   iproute2: "routes the sandbox's network namespace",
   nftables: 'redirects connections in that namespace',

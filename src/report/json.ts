@@ -1,3 +1,4 @@
+import { stringifyJson } from '../json/text.ts';
 import type { RunReport } from './model.ts';
 
 /** The report as JSON readers get it. The exchanges of passed steps are long and seldom wanted, so they need `verbose`. */
@@ -9,6 +10,26 @@ export function reportDocument(report: RunReport, verbose: boolean): RunReport {
     return { ...suite, steps: suite.steps.map(({ request: _request, response: _response, ...step }) => step) };
   });
   return { ...rest, per_suite, ...(report.failed_suites > 0 && { failed_steps }) };
+}
+
+const ITEMS_AT_ONCE = 100;
+
+/** The text of `stringifyJson(document, 2)`, with its long lists in pieces. */
+export function* jsonPieces(document: RunReport): Iterable<string> {
+  let before = '{\n';
+  for (const [key, value] of Object.entries(document)) {
+    if (value === undefined) continue;
+    if (Array.isArray(value) && value.length > 0) {
+      const [head, tail] = [`{\n  "${key}": [\n`, '\n  ]\n}'];
+      for (let start = 0; start < value.length; start += ITEMS_AT_ONCE) {
+        const text = stringifyJson({ [key]: value.slice(start, start + ITEMS_AT_ONCE) }, 2);
+        yield (start === 0 ? before + head.slice(2) : ',\n') + text.slice(head.length, -tail.length);
+      }
+      yield '\n  ]';
+    } else yield before + stringifyJson({ [key]: value }, 2).slice(2, -2);
+    before = ',\n';
+  }
+  yield '\n}\n';
 }
 
 /** A run without its suites, as listings show it. */

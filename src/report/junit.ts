@@ -23,6 +23,10 @@ interface TestSuite {
 const RUN_SUITE = 'reprise';
 
 export function renderJUnit(report: RunReport): string {
+  return [...junitPieces(report)].join('');
+}
+
+export function junitPieces(report: RunReport): Iterable<string> {
   const failedSteps = groupByStep(report.failed_steps ?? []);
   const suites = report.per_suite.map((suite) => testSuite(suite, failedSteps));
   const cases = runCases(report.error, report.not_run_suites);
@@ -33,7 +37,7 @@ export function renderJUnit(report: RunReport): string {
 
 /** For a run that could not start: a pipeline that reads only the XML must not take it for a pass. */
 export function renderJUnitError(message: string): string {
-  return documentXml([{ name: RUN_SUITE, duration_ms: 0, cases: runCases(message, 0) }], 0);
+  return [...documentXml([{ name: RUN_SUITE, duration_ms: 0, cases: runCases(message, 0) }], 0)].join('');
 }
 
 /** A copied file can repeat a suite's id and name, so one key may have several failures, in the order of the run. */
@@ -122,15 +126,12 @@ function describeFailure(failure: FailureReport): string {
   return lines.join('\n');
 }
 
-function documentXml(suites: TestSuite[], duration: number, startedAt?: string): string {
+function* documentXml(suites: TestSuite[], duration: number, startedAt?: string): Iterable<string> {
   // The JUnit schema allows neither fractions nor a zone here.
   const timestamp = startedAt ? ` timestamp="${attribute(startedAt.slice(0, 19))}"` : '';
-  return (
-    '<?xml version="1.0" encoding="UTF-8"?>\n' +
-    `<testsuites name="${RUN_SUITE}"${totals(suites, duration)}>\n` +
-    suites.map((suite) => suiteXml(suite, timestamp)).join('') +
-    '</testsuites>\n'
-  );
+  yield `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="${RUN_SUITE}"${totals(suites, duration)}>\n`;
+  for (const suite of suites) yield suiteXml(suite, timestamp);
+  yield '</testsuites>\n';
 }
 
 function suiteXml(suite: TestSuite, timestamp: string): string {

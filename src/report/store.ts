@@ -1,13 +1,13 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { parseJson, stringifyJson } from '../json/text.ts';
+import { parseJson } from '../json/text.ts';
 import { isObject } from '../json/value.ts';
 import { CannotRun, reasonOf } from '../system/errors.ts';
 import { cannotWrite, HOME, makeIgnoredFolder } from '../system/files.ts';
-import { renderHtml } from './html/page.ts';
-import { reportDocument } from './json.ts';
-import { renderJUnit } from './junit.ts';
+import { htmlPieces } from './html/page.ts';
+import { jsonPieces, reportDocument } from './json.ts';
+import { junitPieces } from './junit.ts';
 import { REPORT_FORMAT_VERSION, type RunReport } from './model.ts';
 
 const REPORTS = join(HOME, 'reports');
@@ -23,14 +23,25 @@ export function saveReport(report: RunReport, verbose: boolean): void {
   const temporary = join(REPORTS, `.${report.test_run_id}`);
   try {
     mkdirSync(temporary, { recursive: true });
-    writeFileSync(join(temporary, 'report.json'), `${stringifyJson(reportDocument(report, verbose), 2)}\n`);
-    writeFileSync(join(temporary, 'junit.xml'), renderJUnit(report));
-    writeFileSync(join(temporary, 'report.html'), renderHtml(report));
+    writePieces(join(temporary, 'report.json'), jsonPieces(reportDocument(report, verbose)));
+    writePieces(join(temporary, 'junit.xml'), junitPieces(report));
+    writePieces(join(temporary, 'report.html'), htmlPieces(report));
     renameSync(temporary, folder);
   } catch (error) {
     if (existsSync(temporary)) rmSync(temporary, { recursive: true });
     throw cannotWrite(folder, error);
   }
+}
+
+function writePieces(path: string, pieces: Iterable<string>): void {
+  let waiting = '';
+  for (const piece of pieces) {
+    waiting += piece;
+    if (waiting.length < 2 ** 16) continue;
+    appendFileSync(path, waiting);
+    waiting = '';
+  }
+  appendFileSync(path, waiting);
 }
 
 export function reportUrl(id: string): string {

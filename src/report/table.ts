@@ -1,20 +1,22 @@
-import Table from 'cli-table3';
+import { stripVTControlCharacters } from 'node:util';
 import type { Paint } from '../system/terminal.ts';
-
-const BORDERS =
-  'top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left-mid mid mid-mid right right-mid';
-const CHARS = { ...Object.fromEntries(BORDERS.split(' ').map((name) => [name, ''])), left: '  ', middle: '  ' };
-/** The library's layout takes time with the square of the rows, so a long table is laid out in pieces. */
-const ROWS_AT_ONCE = 100;
 
 /** Aligned columns without borders, which read as well through a pipe as on a terminal. Cells must be printable. */
 export function table(head: string[], rows: string[][], paint: Paint): string {
-  const lines: string[] = [];
-  for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
-    const style = { 'padding-left': 0, 'padding-right': 0, head: [], border: [], compact: true };
-    const piece = new Table({ head: head.map((title) => paint.dim(title)), chars: CHARS, style });
-    piece.push(...rows.slice(start, start + ROWS_AT_ONCE));
-    lines.push(piece.toString().replace(/ +$/gm, ''));
-  }
-  return lines.join('\n');
+  if (rows.length === 0) return '';
+  const lines = [head.map((title) => paint.dim(title)), ...rows];
+  const widths = head.map((_, column) => lines.reduce((most, cells) => Math.max(most, widthOf(cells[column])), 0));
+  const padded = (cell: string, column: number) => `  ${cell}${' '.repeat((widths[column] ?? 0) - widthOf(cell))}`;
+  return lines.map((cells) => cells.slice(0, head.length).map(padded).join('').trimEnd()).join('\n');
+}
+
+const NARROW = /^[ -\u02ff✓✗…›]*$/;
+
+/** In terminal columns. Unicode's tables take long to load, so text that needs none does not touch them. */
+function widthOf(cell = ''): number {
+  const text = cell.includes('\x1b') ? stripVTControlCharacters(cell) : cell;
+  if (NARROW.test(text)) return text.length;
+  const wide =
+    /\p{Emoji_Presentation}|\ufe0f|[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60\u{20000}-\u{3fffd}]/u;
+  return [...new Intl.Segmenter().segment(text)].reduce((sum, { segment }) => sum + (wide.test(segment) ? 2 : 1), 0);
 }

@@ -22,7 +22,7 @@ export function readSource(path: string): Source {
 /** What tells two paths to one file apart from two files. A path that leads nowhere is reported when it is read. */
 export function realPathOf(path: string): string {
   try {
-    return realpathSync(path);
+    return realpathSync.native(path);
   } catch {
     return resolve(path);
   }

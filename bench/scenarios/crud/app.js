@@ -1,9 +1,11 @@
 // The app under test: items in memory, and a log of requests, so that a contender cannot win by skipping some.
 import { createServer } from 'node:http';
+import { setTimeout } from 'node:timers/promises';
 
 const items = new Map();
 let log = [];
 let nextId = 1;
+const delayMs = Number(process.env.DELAY_MS);
 
 function answer(method, url, body) {
   if (method === 'POST' && url === '/items') return [201, save(nextId++, body)];
@@ -38,6 +40,7 @@ function route({ method, url }, body) {
 
 createServer(async (req, res) => {
   const [status, value] = route(req, Buffer.concat(await req.toArray()).toString());
+  if (delayMs > 0) await setTimeout(delayMs);
   res.statusCode = status;
   res.setHeader('content-type', 'application/json').end(JSON.stringify(value));
 }).listen(Number(process.env.PORT), '127.0.0.1');

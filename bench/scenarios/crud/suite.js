@@ -37,11 +37,18 @@ steps:
       - {type: json_equal, key: $.deleted, expected: true}
 `;
 
+/** The same steps as data, for the other contenders. `id` is how each of them spells the id that the first step reads. */
+export function suiteSteps(n, id) {
+  const [name, path] = [`item-${n}`, `/items/${id}`];
+  return [
+    { method: 'POST', path: '/items', body: { name, quantity: 1 }, status: 201, field: 'name', expected: name },
+    { method: 'GET', path, status: 200, field: 'name', expected: name },
+    { method: 'PUT', path, body: { name, quantity: 2 }, status: 200, field: 'quantity', expected: 2 },
+    { method: 'GET', path, status: 200, field: 'quantity', expected: 2 },
+    { method: 'DELETE', path, status: 200, field: 'deleted', expected: true },
+  ];
+}
+
 /** What the app logs for the nth suite. */
-export const suiteRequests = (n) => [
-  `POST /items {"name":"item-${n}","quantity":1}`,
-  `GET /items/${n}`,
-  `PUT /items/${n} {"name":"item-${n}","quantity":2}`,
-  `GET /items/${n}`,
-  `DELETE /items/${n}`,
-];
+export const suiteRequests = (n) =>
+  suiteSteps(n, n).map(({ method, path, body }) => `${method} ${path} ${body ? JSON.stringify(body) : ''}`.trim());

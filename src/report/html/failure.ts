@@ -20,9 +20,9 @@ export interface Failure {
 /** Characters of markup after which cards lose their values and bodies, so that the page still opens. */
 const DETAIL_BUDGET = 30_000_000;
 
-export function failureItems(failures: Failure[]): Item[] {
+export function* failureItems(failures: Failure[]): Iterable<Item> {
   let size = 0;
-  return failures.map((failure) => {
+  for (const failure of failures) {
     const { step } = failure;
     const markup = card(failure, size < DETAIL_BUDGET ? fullDetails(failure) : briefDetails(step));
     size += markup.text.length;
@@ -35,8 +35,8 @@ export function failureItems(failures: Failure[]): Item[] {
       step.actual_status,
       step.error,
     ];
-    return { id: failure.id, verdict: failure.verdict, search: words.join(' '), markup };
-  });
+    yield { id: failure.id, verdict: failure.verdict, search: words.join(' '), markup };
+  }
 }
 
 function card({ step, verdict }: Failure, details: Markup): Markup {

@@ -15,21 +15,26 @@ export interface Item {
  * The other items wait in inert script elements, which the browser does not parse; no text can end one early,
  * because `<` is always escaped.
  */
-export function pagedList(title: string, items: Item[], pageSize: number): Markup {
-  const elements = items.map(({ id, verdict, search, markup }, index) => {
-    const attributes = html`id="${id}" data-verdict="${verdict}" data-search="${search}"`;
-    return index < pageSize
-      ? html`<li ${attributes}>${markup}</li>`
-      : html`<script type="text/html" ${attributes}>${markup}</script>`;
-  });
+export function pagedList(title: string, length: number, pageSize: number, elements: Markup): Markup {
   return html`
     <section class="${title.toLowerCase()}" data-page-size="${pageSize}">
-      <h2>${title} <span class="count" role="status">${formatNumber(items.length)}</span></h2>
+      <h2>${title} <span class="count" role="status">${formatNumber(length)}</span></h2>
       <ul class="items">${elements}</ul>
       <p class="empty" hidden>No ${title.toLowerCase()} match the filter.</p>
       <button type="button" class="next-page" hidden></button>
-      ${items.length > pageSize && html`<noscript><p class="empty">Without scripts, only the first ${pageSize} are shown.</p></noscript>`}
+      ${length > pageSize && html`<noscript><p class="empty">Without scripts, only the first ${pageSize} are shown.</p></noscript>`}
     </section>`;
+}
+
+export function* listElements(items: Iterable<Item>, pageSize: number): Iterable<string> {
+  let index = 0;
+  for (const { id, verdict, search, markup } of items) {
+    const attributes = html`id="${id}" data-verdict="${verdict}" data-search="${search}"`;
+    const isShown = index++ < pageSize;
+    yield (
+      isShown ? html`<li ${attributes}>${markup}</li>` : html`<script type="text/html" ${attributes}>${markup}</script>`
+    ).text;
+  }
 }
 
 export function filterBar(counts: [Verdict, number][]): Markup {

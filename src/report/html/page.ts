@@ -1,37 +1,52 @@
 import type { FailedStep, RunReport, SuiteReport } from '../model.ts';
 import listScript from './browser/list.browser.js' with { type: 'text' };
 import { coverageSection } from './coverage.ts';
-import { type Failure, failureItems } from './failure.ts';
-import { filterBar, pagedList } from './list.ts';
-import { html } from './markup.ts';
+import { failureItems } from './failure.ts';
+import { filterBar, listElements, pagedList } from './list.ts';
+import { html, Markup } from './markup.ts';
 import { renderPage } from './shell.ts';
 import exchangeStyles from './styles/exchange.css' with { type: 'text' };
 import failureStyles from './styles/failure.css' with { type: 'text' };
 import runStyles from './styles/run.css' with { type: 'text' };
 import suiteStyles from './styles/suite.css' with { type: 'text' };
-import { suiteItem } from './suite.ts';
+import { type ListedSuite, suiteItems } from './suite.ts';
 import { headline, summary } from './summary.ts';
 import { VERDICTS, type Verdict } from './verdict.ts';
 
 const FAILURES_A_PAGE = 25;
 const SUITES_A_PAGE = 100;
 
+/** Where a list's elements go. No text can hold this character, since escaping spells it out. */
+const GAP = new Markup('\0');
+
 export function renderHtml(report: RunReport): string {
+  return [...htmlPieces(report)].join('');
+}
+
+/** The page in pieces, so that a long one need never be in memory whole. */
+export function* htmlPieces(report: RunReport): Iterable<string> {
   const counts = verdictCounts(report.per_suite);
   const suites = suitesWithFailures(report);
-  const cards = failureItems(suites.flatMap(({ failures }) => failures));
-  const rows = suites.map(({ id, suite, failures }) => suiteItem(id, suite, failures));
-  return renderPage({
+  const failures = suites.flatMap((suite) => suite.failures);
+  const lists = [
+    { title: 'Failures', length: failures.length, pageSize: FAILURES_A_PAGE, items: failureItems(failures) },
+    { title: 'Suites', length: suites.length, pageSize: SUITES_A_PAGE, items: suiteItems(suites) },
+  ].filter(({ length }) => length > 0);
+  const frame = renderPage({
     title: headline(report),
     styles: [runStyles, exchangeStyles, failureStyles, suiteStyles],
     scripts: [listScript],
     body: html`
       ${summary(report, counts)}
       ${report.coverage && coverageSection(report.coverage)}
-      ${rows.length > 0 && filterBar(counts)}
-      ${cards.length > 0 && pagedList('Failures', cards, FAILURES_A_PAGE)}
-      ${rows.length > 0 && pagedList('Suites', rows, SUITES_A_PAGE)}`,
+      ${suites.length > 0 && filterBar(counts)}
+      ${lists.map(({ title, length, pageSize }) => pagedList(title, length, pageSize, GAP))}`,
   });
+  for (const [index, piece] of frame.split(GAP.text).entries()) {
+    yield piece;
+    const list = lists[index];
+    if (list) yield* listElements(list.items, list.pageSize);
+  }
 }
 
 function verdictCounts(suites: SuiteReport[]): [Verdict, number][] {
@@ -42,7 +57,7 @@ function verdictCounts(suites: SuiteReport[]): [Verdict, number][] {
 }
 
 /** The worst verdict first, and within a verdict the order of the run. */
-function suitesWithFailures(report: RunReport): { id: string; suite: SuiteReport; failures: Failure[] }[] {
+function suitesWithFailures(report: RunReport): ListedSuite[] {
   const failedSteps = new Map<string, FailedStep[]>();
   for (const step of report.failed_steps ?? []) {
     const earlier = failedSteps.get(suiteKey(step));

@@ -9,7 +9,17 @@ import { badge } from './verdict.ts';
 
 const STEPS_A_PAGE = 200;
 
-export function suiteItem(id: string, suite: SuiteReport, failures: Failure[]): Item {
+export interface ListedSuite {
+  id: string;
+  suite: SuiteReport;
+  failures: Failure[];
+}
+
+export function* suiteItems(suites: ListedSuite[]): Iterable<Item> {
+  for (const suite of suites) yield suiteItem(suite);
+}
+
+function suiteItem({ id, suite, failures }: ListedSuite): Item {
   const words = suite.steps.map((step) => `${step.step_name} ${step.method} ${step.url}`);
   const errors = failures.map(({ step }) => step.error);
   const markup = html`

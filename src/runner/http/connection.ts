@@ -7,6 +7,7 @@ import { VERSION } from '../../system/version.ts';
 import { openSocket, type Route } from './connect.ts';
 import { tooLarge } from './decompress.ts';
 import { type Header, type HttpRequest, headerValue, RequestError, splitUrl } from './message.ts';
+import { loadingParser } from './parser.ts';
 import { basicLogin } from './proxy.ts';
 
 export interface RawResponse {
@@ -25,6 +26,8 @@ const DEFAULT_HEADERS: Header[] = [
 /** TLS 1.3 sends these only after the handshake has seemed to succeed. */
 const CLIENT_CERTIFICATE_ALERT = /^ERR_SSL_.*ALERT_(?:.*CERTIFICATE|UNKNOWN_CA)/;
 const CUT_SHORT = 'the connection was closed in the middle of the response';
+/** undici would make an error, with its stack, for each connection that is closed without one. */
+const DISCARDED = new Error('the connection was given up');
 const CLOSED = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
 
 /** One connection to one origin, carrying one request at a time. It reconnects when the server has closed it. */
@@ -48,7 +51,7 @@ export class Connection {
           (socket) => {
             this.everConnected = true;
             this.socket = socket;
-            done(null, socket);
+            loadingParser(() => done(null, socket));
           },
           (error) => done(error, null),
         );
@@ -104,7 +107,7 @@ export class Connection {
   }
 
   /** A request under way fails with `reason`. */
-  close(reason: Error | null = null): void {
+  close(reason: Error = DISCARDED): void {
     if (!this.everConnected) this.opening?.abort();
     this.client.destroy(reason, () => {});
   }
