@@ -7,11 +7,16 @@ import { count } from '../system/words.ts';
 import type { FileOptions } from './options.ts';
 import { describeProblems, type Session, warnOf } from './session.ts';
 
+const MANY_FILES = 5000;
+
 /** Everything in the files under the paths, with what is wrong with it. */
 export async function readSuiteFiles(paths: readonly string[], options: FileOptions, session: Session) {
   const roots = searchRoots(paths, options.testDir);
   const loader = new SuiteLoader();
-  const suites = findSuiteFiles(roots).flatMap((file) => loader.loadFile(file));
+  const files = findSuiteFiles(roots);
+  // V8 lets garbage grow to several times what is in use, and with this many suites that is hundreds of MiB.
+  if (files.length > MANY_FILES) (await import('node:v8')).setFlagsFromString('--heap-growing-percent=30');
+  const suites = files.flatMap((file) => loader.loadFile(file));
   await warnOf(loader.warnings, session);
   return { suites, problems: loader.problems, where: roots.join(', ') };
 }

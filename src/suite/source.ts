@@ -38,7 +38,7 @@ export class SourceError extends Error {
 }
 
 export function inside(place: Place, ...path: (string | number)[]): Place {
-  return { source: place.source, document: place.document, path: [...place.path, ...path] };
+  return { source: place.source, document: place.document, path: place.path.concat(path) };
 }
 
 // Problems come file by file, and a long file may have one in every step.

@@ -58,7 +58,10 @@ export function readStep(fields: JsonObject, at: Place, problems: Problem[]): St
       ? { attempts: numberOf(fields.retry.attempts) ?? 1, intervalMs: numberOf(fields.retry.interval_ms) ?? 500 }
       : undefined,
     extract,
-    assert: listOf(fields.assert).flatMap((item, index) => readAssertion(item, index, complain) ?? []),
+    // `flatMap` leaves room for more items in each list, which adds up over a long run.
+    assert: listOf(fields.assert)
+      .flatMap((item, index) => readAssertion(item, index, complain) ?? [])
+      .slice(),
     response: readSample(fields[sampleKey]),
     noise: listOf(fields.noise).map(asText),
     idempotent: fields.idempotent === true,
