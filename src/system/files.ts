@@ -1,6 +1,16 @@
-import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { CannotRun, reasonOf } from './errors.ts';
+import { CannotRun, errorCode, reasonOf } from './errors.ts';
 
 /** The one folder, in the working directory, under which Reprise writes unasked. */
 export const HOME = 'reprise';
@@ -23,19 +33,37 @@ export function writeAtomically(path: string, content: string | Uint8Array, mode
   }
 }
 
-/** Makes a folder that keeps itself out of git. */
+/** Makes a folder that keeps itself out of git. Throws when it cannot be written to, also if it was there. */
 export function makeIgnoredFolder(path: string): void {
+  const ignore = join(path, '.gitignore');
+  const isNew = !existsSync(ignore);
   try {
     mkdirSync(path, { recursive: true });
-    if (!existsSync(join(path, '.gitignore'))) writeFileSync(join(path, '.gitignore'), '*\n');
+    if (isNew) writeFileSync(ignore, '*\n');
+    else accessSync(path, constants.W_OK);
   } catch (error) {
+    // A full disk leaves an empty file, which would stay and ignore nothing.
+    if (isNew && existsSync(ignore)) rmSync(ignore);
     throw cannotWrite(path, error);
+  }
+}
+
+/** Node reports a nested folder that it could not make as missing, even when the trouble is a read-only disk. */
+function causeOf(error: unknown, path: string): unknown {
+  if (errorCode(error) !== 'ENOENT') return error;
+  let folder = resolve(path);
+  while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
+  try {
+    accessSync(folder, constants.W_OK);
+    return error;
+  } catch (refusal) {
+    return refusal;
   }
 }
 
 export function cannotWrite(path: string, error: unknown): CannotRun {
   return new CannotRun(
-    `cannot write ${displayPath(path)}: ${reasonOf(error)}. Make room or grant access, and run again.`,
+    `cannot write ${displayPath(path)}: ${reasonOf(causeOf(error, path))}. Make room or grant access, and run again.`,
   );
 }
 
