@@ -1,0 +1,68 @@
+import { getHeapStatistics } from 'node:v8';
+import { mutate, randomFrom } from './mutate.js';
+
+const MAX_CPU_MS = 2000;
+const MAX_GROWTH = 256 * 2 ** 20;
+const MAX_CORPUS = 500;
+
+/** The error, when `work` throws one of the intended `kinds`. */
+export async function orRefusal(kinds, work) {
+  try {
+    return await work();
+  } catch (error) {
+    if (kinds.some((kind) => error instanceof kind)) return error;
+    throw error;
+  }
+}
+
+function usage() {
+  const { used_heap_size, external_memory } = getHeapStatistics();
+  return { milliseconds: process.cpuUsage().user / 1000, bytes: used_heap_size + external_memory };
+}
+
+async function withinBudget(work) {
+  const before = usage();
+  const result = await work();
+  const after = usage();
+  if (after.milliseconds - before.milliseconds > MAX_CPU_MS) throw new Error(`took over ${MAX_CPU_MS} ms`);
+  if (after.bytes - before.bytes > MAX_GROWTH) throw new Error(`allocated over ${MAX_GROWTH} bytes`);
+  return result;
+}
+
+/**
+ * Tries mutations of a target's `seeds` for some `seconds`, or for a `count` of inputs with no budget on each. The
+ * target's `check(input, below)` throws on a fault, and returns whether the parser accepted the input.
+ */
+export async function fuzz({ seeds, words, check }, { seed, seconds, count = Infinity }) {
+  const below = randomFrom(seed);
+  const corpus = [...seeds];
+  const findings = new Map();
+  const end = seconds ? performance.now() + seconds * 1000 : Infinity;
+  let [inputs, accepted] = [0, 0];
+  for (; inputs < count && performance.now() < end; inputs++) {
+    const input = seeds[inputs] ?? mutate(below(2) === 0 ? seeds : corpus, words, below);
+    const attempt = () => check(input, randomFrom(inputs));
+    try {
+      if (!(await (seconds ? withinBudget(attempt) : attempt()))) continue;
+      accepted++;
+      if (input.length < 2000) corpus[Math.min(corpus.length, seeds.length + below(MAX_CORPUS))] = input;
+    } catch (error) {
+      // The shortest input is kept for each place that throws.
+      const lines = String(error.stack).split('\n');
+      const frames = lines.filter((line) => /^\s+at /.test(line)).slice(0, 3);
+      const place = error.name + (frames.find((line) => !line.includes('node:')) ?? '');
+      if (input.length >= findings.get(place)?.input.length) continue;
+      findings.set(place, {
+        input,
+        fault: [
+          lines
+            .join('\n')
+            .split(/\n\s+at /)[0]
+            .slice(0, 600),
+          ...frames,
+        ].join('\n'),
+      });
+    }
+  }
+  return { inputs, accepted, findings: [...findings.values()] };
+}
