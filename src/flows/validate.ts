@@ -35,7 +35,7 @@ export async function validateFiles(
   const suites = problems.length > 0 ? all : selectSuites(all, options, where);
   await requireStaticRules(suites, problems, options, session);
   if (!live) return { suites, live, filled: [] };
-  if (options.fillResponses && paths.length === 0 && options.testDir === undefined) requireOwnFiles(suites);
+  if (options.fillResponses) requireOwnFiles(suites);
 
   const checked = await requireLiveRules(suites, options, session);
   const samples = checked.flatMap(({ steps }, position) =>
@@ -47,13 +47,13 @@ export async function validateFiles(
   return { suites, live, filled };
 }
 
-/** Keploy's folder is read where it is found, but written to only where the user names it. */
+/** Keploy's folder is read, and never written to. */
 function requireOwnFiles(suites: Suite[]): void {
   const files = suites.flatMap(({ steps }) => steps.flatMap(({ at, response }) => (response ? [] : at.source.file)));
   const foreign = files.map(displayPath).find((file) => /^keploy[\\/]/.test(file));
   if (foreign === undefined) return;
   throw new CannotRun(
-    `--fill-responses would change ${foreign}, and keploy/ is left as it is. Copy the suites to reprise/tests, or name the files to fill.`,
+    `--fill-responses would change ${foreign}, and keploy/ is left as it is. Copy the suites to reprise/tests.`,
   );
 }
 

@@ -117,7 +117,7 @@ function failureLines(failure: FailureReport, options: TextOptions): (string | f
   ];
 }
 
-export function labelled(label: string, value: string, { verbose }: TextOptions): string {
+function labelled(label: string, value: string, { verbose }: TextOptions): string {
   const text = printable(verbose ? value : clip(value, MAX_VALUE)).trimEnd();
   return `    ${`${label}:`.padEnd(10)}${text.replaceAll('\n', `\n${' '.repeat(14)}`)}`;
 }

@@ -21,7 +21,7 @@ export class AppFault extends Error {
 export class LostValue extends Error {}
 
 /** A fault that belongs to one field of the step. */
-export class FieldFault extends Error {
+class FieldFault extends Error {
   constructor(
     readonly fault: unknown,
     readonly path: string[],

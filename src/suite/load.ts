@@ -156,7 +156,7 @@ function byStep(problems: Problem[], stepsPath: string[]): Map<string, Problem[]
   return groups;
 }
 
-export function readLabels(labels: Json | undefined): string[] {
+function readLabels(labels: Json | undefined): string[] {
   const written = typeof labels === 'string' ? labels.split(',') : listOf(labels).map(asText);
   return written.map((label) => label.trim()).filter((label) => label !== '');
 }

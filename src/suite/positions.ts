@@ -9,7 +9,7 @@ const OTHER_SPELLING: Record<string, string> = { response: 'resp', status: 'stat
 let last: { source: Source; documents: Document.Parsed[] } | undefined;
 
 /** The source as syntax trees. This parser knows positions, but is too slow for every file of every run. */
-export function syntaxTrees(source: Source): Document.Parsed[] {
+function syntaxTrees(source: Source): Document.Parsed[] {
   if (last?.source !== source) {
     const text = source.syntax === 'json' ? jsonAsYaml(blankJsonExtras(source.text)) : source.text;
     last = { source, documents: parseAllDocuments(text, { schema: 'failsafe', uniqueKeys: false }) };

@@ -106,11 +106,11 @@ test('a refused suite leaves its file as it was', async () => {
   expect([code, work.read('s.yaml')]).toEqual([1, BLOCK]);
 });
 
-test('suites that were only found in keploy/ are not changed', async () => {
+test.each([[[]], [['keploy/api-tests']]])('suites in keploy/ are not changed, given the paths %j', async (paths) => {
   const app = await serve(() => ({ n: 1 }));
   const [file, text] = ['keploy/api-tests/a.yaml', `steps: [{url: /a, ${ASSERT}}]\n`];
   const work = project({ [file]: text });
-  const { code, stderr } = await work.run(['validate', '--base-url', app.url, '--fill-responses']);
+  const { code, stderr } = await work.run(['validate', ...paths, '--base-url', app.url, '--fill-responses']);
   expect([code, app.requests, readFileSync(join(work.dir, file), 'utf8')]).toEqual([2, [], text]);
   expect(stderr).toContain(`would change ${file}`);
 });

@@ -13,7 +13,7 @@ const UNSAFE =
   /\r\n|[&<>"\u200b\u202a-\u202e\u2066-\u2069\ufeff]|[^\t\n -~\u00a0-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
 /** Safe between tags and in a double-quoted attribute. What cannot be seen is spelled out as in JSON: `\u001b`. */
-export function escapeHtml(text: string): string {
+function escapeHtml(text: string): string {
   return text.replace(UNSAFE, (found) => ENTITIES[found] ?? `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 

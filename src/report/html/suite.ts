@@ -43,7 +43,7 @@ function tally(suite: SuiteReport): string {
   return parts.join(' · ');
 }
 
-export function stepList(suite: SuiteReport, failures: Failure[]): Markup {
+function stepList(suite: SuiteReport, failures: Failure[]): Markup {
   const failureAt = new Map(failures.map((failure) => [failure.step.step_index, failure]));
   const rows = suite.steps.map((step, index) => stepRow(step, failureAt.get(index)));
   const laterPages: Markup[] = [];

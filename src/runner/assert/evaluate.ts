@@ -34,10 +34,10 @@ const CHECKS: Record<AssertionType, Check> = {
   custom_functions: customFunction,
 };
 
-export const MISSING = '(missing)';
+const MISSING = '(missing)';
 
 /** The line that a person would edit. */
-export function placeOfAssertion(step: Step, { index, fromString }: Assertion): Place {
+function placeOfAssertion(step: Step, { index, fromString }: Assertion): Place {
   return inside(step.at, 'assert', index, fromString ? 'expected_string' : 'expected');
 }
 
