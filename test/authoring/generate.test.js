@@ -135,3 +135,27 @@ test('it lists what it could not cover, changes nothing that it did not create, 
     [{ method: 'GET', url: '/reports/1' }],
   ]);
 });
+
+test('it follows "consumes", "maxItems" and a documented redirect, and lists a file and an unknown type', async () => {
+  const sending = (parameter, more) => ({
+    post: { parameters: [{ name: 'f', required: true, ...parameter }], responses: { 200: {} }, ...more },
+  });
+  const paths = {
+    '/parts': sending({ in: 'formData', type: 'string', enum: ['x'] }, { consumes: ['multipart/form-data'] }),
+    '/none': sending({ in: 'body', schema: { type: 'array', maxItems: 0 } }),
+    '/old': { get: { responses: { 302: {} } } },
+    '/file': sending({ in: 'formData', type: 'file' }),
+    '/typo': sending({ in: 'body', schema: { type: 'Object' } }),
+  };
+  const work = project({ 'api.json': { swagger: '2.0', paths } });
+  const { json } = await work.run(['generate', '--spec', 'api.json', '--json']);
+  expect(json.files.map((file) => parse(work.read(file)).steps[0])).toMatchObject([
+    { multipart: { f: 'x' } },
+    { body: [] },
+    { follow_redirects: false, assert: [{ expected: 302 }] },
+  ]);
+  expect(json.not_covered.slice(-2)).toEqual([
+    { request: 'POST /file', reason: '"f" is a file' },
+    { request: 'POST /typo', reason: expect.stringContaining('unknown type "Object"') },
+  ]);
+});

@@ -19,7 +19,9 @@ export function successOf({ responses }: Operation): {
   status: number | undefined;
   schema: Operation['responses'][string]['schema'];
 } {
-  const key = Object.keys(responses).find((status) => status.startsWith('2'));
+  const statuses = Object.keys(responses);
+  const key =
+    statuses.find((status) => status.startsWith('2')) ?? statuses.find((status) => /^30[12378]$/.test(status));
   return { status: Number(key) || undefined, schema: key === undefined ? undefined : responses[key]?.schema };
 }
 

@@ -48,6 +48,7 @@ export class Chain {
   add(operation: Operation, name: string, known: JsonObject = {}): JsonObject {
     const { status, schema } = successOf(operation);
     const step: JsonObject = { name, ...this.request(operation, known) };
+    if (status && status >= 300) step.follow_redirects = false;
     step.assert = [
       status ? statusIs(status) : { type: 'status_code_class', expected: '2xx' },
       ...echoes(sentBy(step), schema),

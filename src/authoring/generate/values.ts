@@ -26,8 +26,9 @@ export function valueFor(name: string, written: Json | undefined, variables: Var
       );
     }
     case 'array':
-      return Array.from({ length: Math.min(numberOf(schema.minItems) || (depth < 3 ? 1 : 0), 100) }, () =>
-        valueFor(name, schema.items, variables, depth + 1),
+      return Array.from(
+        { length: Math.min(numberOf(schema.minItems) || (depth < 3 ? 1 : 0), numberOf(schema.maxItems) ?? 100, 100) },
+        () => valueFor(name, schema.items, variables, depth + 1),
       );
     case 'integer':
     case 'number':
@@ -36,10 +37,14 @@ export function valueFor(name: string, written: Json | undefined, variables: Var
       return given ?? true;
     case 'null':
       return null;
-    default: {
+    case 'file':
+      throw new CannotMake(`"${name}" is a file`);
+    case 'string': {
       const text = stringFor(name, schema);
       return isGenerator(text) || placeholdersIn(text).length > 0 ? variables.add(name, text) : text;
     }
+    default:
+      throw new CannotMake(`"${name}" has the unknown type "${schema.type}"; correct the spec`);
   }
 }
 
@@ -49,7 +54,12 @@ export function fieldsToSend(schema: Json | undefined, depth = 0): string[] {
   if (required.length > 0 || depth > 0) return required;
   return Object.entries(propertiesOf(schema)).flatMap(([name, property]) => {
     const { readOnly, type, format } = flatten(property);
-    return readOnly || type === 'object' || type === 'array' || format === 'binary' || /^id$|_id$|Id$/.test(name)
+    return readOnly ||
+      type === 'object' ||
+      type === 'array' ||
+      type === 'file' ||
+      format === 'binary' ||
+      /^id$|_id$|Id$/.test(name)
       ? []
       : name;
   });

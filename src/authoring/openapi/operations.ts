@@ -72,7 +72,7 @@ function readOperation(
     id: textOf(fields.operationId),
     basePaths: basePathsOf(fields.servers ?? item.servers ?? spec.servers, spec.basePath),
     parameters,
-    body: bodyOf(fields, parameters),
+    body: bodyOf(fields, parameters, listOf(fields.consumes ?? spec.consumes)),
     responses: mapValues(
       Object.fromEntries(responses.map(([status, answer]) => [status.toUpperCase(), objectOf(answer)])),
       (answer) => ({
@@ -103,7 +103,7 @@ function basePathsOf(servers: Json | undefined, basePath: Json | undefined): str
   );
 }
 
-function bodyOf({ requestBody }: JsonObject, parameters: Parameter[]): Operation['body'] {
+function bodyOf({ requestBody }: JsonObject, parameters: Parameter[], consumes: Json[]): Operation['body'] {
   const content = Object.entries(objectOf(objectOf(requestBody).content));
   const [mediaType, media] =
     content.find(([type]) => type.includes('json')) ??
@@ -117,7 +117,7 @@ function bodyOf({ requestBody }: JsonObject, parameters: Parameter[]): Operation
   if (fields.length === 0) return undefined;
   const properties = Object.fromEntries(fields.map(({ name, schema }) => [name, schema]));
   return {
-    mediaType: 'application/x-www-form-urlencoded',
+    mediaType: consumes.map(asText).find((type) => type.includes('form')) ?? 'application/x-www-form-urlencoded',
     schema: { type: 'object', properties, required: fields.flatMap(({ name, required }) => (required ? name : [])) },
   };
 }
