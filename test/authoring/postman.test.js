@@ -237,11 +237,12 @@ test('credentials in bodies, URLs, cookies, variables and scripts are written no
   expect(suite.steps[0].body).toBe('{"name": "ada", "password": "{{password}}", "old_password": "{{pw}}"}');
 });
 
-test("a GET's body is sent only where Newman sends it", async () => {
+test("a GET's body is sent only where Newman sends it, and JSON without its comments", async () => {
   const echo = await serve(() => ({}));
-  const get = { name: 'get', request: { url: echo.url, body: { mode: 'raw', raw: 'text' } } };
+  const body = { mode: 'raw', raw: '["a//b"/* c */]// d', options: { raw: { language: 'json' } } };
+  const get = { name: 'get', request: { url: echo.url, body } };
   const collection = { info: INFO, item: [get, { ...get, protocolProfileBehavior: { disableBodyPruning: true } }] };
   await runNewman(collection);
   await imported(collection, { values: [] }, echo.url);
-  expect(echo.requests.map(({ body }) => body)).toEqual(['', 'text', '', 'text']);
+  expect(echo.requests.map(({ body }) => body)).toEqual(['', '["a//b"]', '', '["a//b"]']);
 });

@@ -122,11 +122,13 @@ function contentOf(body: JsonObject, reading: Reading): { fields: JsonObject; ty
     isCredential(key) ? credential(key, value, reading) : textWithSecrets(value, reading);
   const { mode, raw, urlencoded, formdata, graphql, options, disabled } = body;
   if (!mode || disabled || (mode === 'raw' && !raw)) return { fields: {} };
-  if (mode === 'raw')
+  if (mode === 'raw') {
+    const [written, language] = [asText(raw ?? ''), String(objectOf(objectOf(options).raw).language)];
     return {
-      fields: { body: text(asText(raw ?? '')) },
-      type: RAW_TYPES[String(objectOf(objectOf(options).raw).language)] ?? 'text/plain',
+      fields: { body: text(language === 'json' ? withoutComments(written) : written) },
+      type: RAW_TYPES[language] ?? 'text/plain',
     };
+  }
   if (mode === 'urlencoded') return { fields: { form: fieldsOf(urlencoded, text) } };
   if (mode === 'formdata') {
     return {
@@ -151,6 +153,11 @@ function contentOf(body: JsonObject, reading: Reading): { fields: JsonObject; ty
   }
   reading.note(`a body of the mode "${mode}"`);
   return { fields: {} };
+}
+
+/** Postman takes them out of JSON before it sends it. */
+function withoutComments(json: string): string {
+  return json.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\/\/.*|\/\*[\s\S]*?\*\//g, '$1');
 }
 
 function basic(login: string, { secrets }: Reading): string {
