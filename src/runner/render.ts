@@ -1,4 +1,3 @@
-import { QUOTED } from '../json/path/parse.ts';
 import { asText, scalarFromText, stringifyJson } from '../json/text.ts';
 import { ExactNumber, isLongInteger, isScalar, type Json, mapScalars } from '../json/value.ts';
 import { parseTemplate, wholePlaceholder } from '../suite/template.ts';
@@ -51,7 +50,7 @@ interface Language {
   quotes: Record<string, string>;
   inString(text: string): string;
   /** `before` is the code so far, which the language may also change. */
-  bare(value: Json, before: string): string;
+  bare(value: Json, before: string, inBrackets: boolean): string;
 }
 
 const typed = (value: Json) => (typeof value === 'string' ? scalarFromText(value) : value);
@@ -76,13 +75,11 @@ const JAVASCRIPT: Language = {
 const JSON_PATH: Language = {
   quotes: { '"': '"', "'": "'" },
   inString: JAVASCRIPT.inString,
-  bare(value, before) {
-    const syntax = before.replace(new RegExp(QUOTED, 'gs'), '');
-    const inBrackets = syntax.split('[').length > syntax.split(']').length;
+  bare(value, before, inBrackets) {
     if (inBrackets && !before.endsWith('.')) return before + defuse(bareJson(onlyItem(value)));
     const name = textOfValue(value);
     if (before === '' || /^[\w-]+$/.test(name)) return before + name;
-    return `${before.replace(/(?<!\.)\.$/, '')}[${JSON.stringify(name)}]`;
+    return `${before.endsWith('.') && !before.endsWith('..') ? before.slice(0, -1) : before}[${JSON.stringify(name)}]`;
   },
 };
 
@@ -90,25 +87,30 @@ function renderCode(template: string, values: Values, language: Language): strin
   const pieces = parseTemplate(template, true);
   if (pieces.length === 1 && typeof pieces[0] === 'string') return pieces[0];
   let code = '';
-  let quote = '';
+  let open: Open = { quote: '', brackets: 0 };
   for (const piece of pieces) {
     if (typeof piece === 'string') {
-      quote = quoteAfter(piece, quote, language.quotes);
+      open = openAfter(piece, open, language.quotes);
       code += piece;
     } else {
       const value = values.get(piece.name);
-      code = quote ? code + language.inString(textOfValue(value)) : language.bare(value, code);
+      code = open.quote ? code + language.inString(textOfValue(value)) : language.bare(value, code, open.brackets > 0);
     }
   }
   return code;
 }
 
-/** What would close the string or comment that is open at the end of `code`, if one is. */
-function quoteAfter(code: string, openQuote: string, quotes: Language['quotes']): string {
-  let quote = openQuote;
+interface Open {
+  /** What would close the string or comment that is open, if one is. */
+  quote: string;
+  brackets: number;
+}
+
+function openAfter(code: string, { quote, brackets }: Open, quotes: Language['quotes']): Open {
   for (let index = 0; index < code.length; index++) {
     const char = code.charAt(index);
     if (char === '\\') index++;
+    else if (quote === '' && (char === '[' || char === ']')) brackets += char === '[' ? 1 : -1;
     else if (quote === '') quote = quotes[char] ?? quotes[code.slice(index, index + 2)] ?? '';
     else if (code.startsWith(quote, index)) {
       index += quote.length - 1;
@@ -117,7 +119,7 @@ function quoteAfter(code: string, openQuote: string, quotes: Language['quotes'])
     // No such string spans lines, so the quote was part of a pattern.
     else if (char === '\n' && (quote === '"' || quote === "'")) quote = '';
   }
-  return quote;
+  return { quote, brackets };
 }
 
 export const renderJsonText = (template: string, values: Values) => renderCode(template, values, JSON_TEXT);

@@ -1,4 +1,5 @@
-import type { JsonObject } from '../../json/value.ts';
+import { NestingError } from '../../json/text.ts';
+import type { Json, JsonObject } from '../../json/value.ts';
 import { type Header, headerValue } from '../../runner/http/message.ts';
 import { percentEncode } from '../../runner/render.ts';
 import type { Source } from '../../suite/source.ts';
@@ -56,15 +57,23 @@ export function importCurl(source: Source, name: string, known: Secrets): Drafts
     const note = (reason: string) => void leftOut.push({ request: `line ${line}`, reason });
     if (!/^(?:.*\/)?curl(?:\.exe)?$/.test(program)) return note('it is no curl command') ?? [];
     if (expands) note('a shell variable or substitution is kept as text');
-    return readCurl(args, note) ?? [];
+    const call = readCurl(args, note);
+    return call ? { ...call, note } : [];
   });
   const baseUrl = mainOrigin(calls.map(({ request }) => request.url.origin));
   const secrets = new SecretVariables(known);
-  const steps = calls.map(({ request, more }) => ({
-    ...stepOf(request, baseUrl, secrets),
-    ...more,
-    assert: [{ type: 'status_code_class', expected: '2xx' }],
-  }));
+  const steps = calls.flatMap(({ request, more, note }) => {
+    try {
+      return {
+        ...stepOf(request, baseUrl, secrets),
+        ...more,
+        assert: [{ type: 'status_code_class', expected: '2xx' }],
+      };
+    } catch (error) {
+      if (!(error instanceof NestingError)) throw error;
+      return note(error.message) ?? [];
+    }
+  });
   return { suites: steps.length > 0 ? [draftOf(name, {}, steps)] : [], leftOut, secrets: secrets.names, baseUrl };
 }
 
@@ -89,7 +98,7 @@ function readCurl(
 ): { request: SeenRequest; more: JsonObject } | undefined {
   const [headers, data, urls]: [Header[], string[], string[]] = [[], [], []];
   const given = new Map<string, string>();
-  const multipart: JsonObject = {};
+  const parts = new Map<string, Json>();
   for (const [option, value] of optionsIn(args)) {
     given.set(option, value);
     const [, field = '', content = value] = /^([^=]*)=(.*)$/s.exec(value) ?? [];
@@ -105,7 +114,9 @@ function readCurl(
     else if (option === 'cookie' && field) headers.push(['Cookie', value]);
     else if (option.startsWith('form')) {
       const [, file, type] = (option === 'form' && /^@"?([^;"]+)"?(?:.*;type=([^;]+))?/.exec(content)) || [];
-      multipart[field] = file ? { file, ...(type && { content_type: type }) } : content;
+      const part = file ? { file, ...(type && { content_type: type }) } : content;
+      const earlier = parts.get(field);
+      parts.set(field, earlier === undefined ? part : [earlier, part].flat());
     } else if (
       !HARMLESS.test(option) &&
       !/^(?:request|get|head|location|max-time)$/.test(option) &&
@@ -115,16 +126,19 @@ function readCurl(
     }
   }
   const address = /^\w+:\/\//.test(urls[0] ?? '') ? urls[0] : `http://${urls[0] ?? ''}`;
-  if (!address || !URL.canParse(address) || !/^http/i.test(address)) return note('it has no http(s) URL');
+  if (!address || !URL.canParse(address) || !/^https?:/i.test(address)) return note('it has no http(s) URL');
   if (urls.length > 1) note('only its first URL is carried over');
   const url = new URL(address);
   if (given.has('get')) url.search = [url.search.slice(1), ...data.splice(0)].filter(Boolean).join('&');
   if (data.length > 0 && !headerValue(headers, 'content-type'))
     headers.push(['Content-Type', given.has('json') ? 'application/json' : 'application/x-www-form-urlencoded']);
-  const hasParts = Object.keys(multipart).length > 0;
+  const multipart = parts.size > 0 ? Object.fromEntries(parts) : undefined;
   const method =
-    given.get('request')?.toUpperCase() ?? (given.has('head') ? 'HEAD' : data.length > 0 || hasParts ? 'POST' : 'GET');
+    given.get('request')?.toUpperCase() ?? (given.has('head') ? 'HEAD' : data.length > 0 || multipart ? 'POST' : 'GET');
   const timeout = Number(given.get('max-time'));
-  const more = { ...(timeout > 0 && { timeout }), ...(!given.has('location') && { follow_redirects: false }) };
-  return { request: { method, url, headers, body: data.join('&'), multipart: hasParts ? multipart : undefined }, more };
+  const more = {
+    ...(timeout > 0 && Number.isFinite(timeout) && { timeout }),
+    ...(!given.has('location') && { follow_redirects: false }),
+  };
+  return { request: { method, url, headers, body: data.join('&'), multipart }, more };
 }

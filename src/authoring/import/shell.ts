@@ -44,10 +44,14 @@ export function shellCommands(source: Source): ShellCommand[] {
 
 function unescaped(text: string): string {
   return text.replace(
-    /((?:\\x[\da-fA-F]{2})+)|\\u([\da-fA-F]{4})|\\(.)/gs,
+    /((?:\\x[\da-fA-F]{1,2}|\\[0-7]{1,3})+)|\\u([\da-fA-F]{4})|\\(.)/gs,
     (_whole, bytes?: string, code?: string, char = '') => {
-      if (bytes) return Buffer.from(bytes.replaceAll('\\x', ''), 'hex').toString();
+      if (bytes) return Buffer.from(bytes.split('\\').slice(1).map(byteOf)).toString();
       return code ? String.fromCharCode(Number.parseInt(code, 16)) : (CONTROLS[char] ?? char);
     },
   );
+}
+
+function byteOf(digits: string): number {
+  return digits.startsWith('x') ? Number.parseInt(digits.slice(1), 16) : Number.parseInt(digits, 8);
 }

@@ -5,6 +5,9 @@ import { METHODS } from './operators.ts';
 import { isDefinite, PathError, parsePath, QUOTED, unquote } from './parse.ts';
 import { type Predicate, select } from './select.ts';
 
+/** Operands call one another, so a longer filter could exhaust the stack. */
+const MAX_TOKENS = 2000;
+
 const TOKEN = new RegExp(
   [
     `(?<text>${QUOTED})`,
@@ -47,7 +50,8 @@ function tokenize(expression: string): Token[] {
     TOKEN.lastIndex = index;
     const groups = TOKEN.exec(expression)?.groups;
     if (!groups) throw new PathError(`the filter cannot be read from "${expression.slice(index)}"`);
-    tokens.push(...translate(groups));
+    if (tokens.push(...translate(groups)) > MAX_TOKENS)
+      throw new PathError(`the filter is longer than the limit of ${MAX_TOKENS} values and operators`);
   }
   return tokens;
 }

@@ -8,6 +8,8 @@ export type Token = Operand | string;
 /** Looks at the tokens from some place on; gives one operand and the number of tokens that it stands for. */
 type Rule = (ahead: Token[], before: Token | undefined) => [Operand, number] | undefined;
 
+const LONGEST_RULE = 5;
+
 const isOperand = (token: Token | undefined) => typeof token === 'function';
 const isMethod = (token: Token | undefined): token is string => typeof token === 'string' && token.startsWith('.');
 const opensTest = (token: Token | undefined) =>
@@ -47,10 +49,11 @@ export function fold(written: readonly Token[]): Token[] {
   const tokens = [...written];
   for (let index = 0; index < tokens.length; index++) {
     for (const rule of [parentheses, methodCall, negation, comparison]) {
-      const folded = rule(tokens.slice(index, index + 5), tokens[index - 1]);
+      const folded = rule(tokens.slice(index, index + LONGEST_RULE), tokens[index - 1]);
       if (!folded) continue;
       tokens.splice(index, folded[1], folded[0]);
-      index = -1;
+      // Only a rule that reaches the new operand can apply where none did before.
+      index = Math.max(-1, index - LONGEST_RULE);
       break;
     }
   }

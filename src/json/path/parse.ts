@@ -57,6 +57,7 @@ function splitBracket(text: string, start: number): { parts: string[]; end: numb
   token.lastIndex = partStart;
   for (let match = token.exec(text); match; match = token.exec(text)) {
     const [char] = match;
+    if (char === '"' || char === "'") break;
     if (depth === 0 && (char === ',' || char === ']')) {
       parts.push(text.slice(partStart, match.index).trim());
       partStart = token.lastIndex;
@@ -72,7 +73,7 @@ function parseSelector(text: string): Selector {
   if (text.startsWith('?')) return { kind: 'filter', expression: text.slice(1) };
   if (WHOLLY_QUOTED.test(text)) return { kind: 'name', name: unquote(text) };
   if (/^[\w$-]+$/.test(text)) return { kind: 'name', name: text };
-  const slice = /^(-?\d+)?\s*:\s*(-?\d+)?(?:\s*:\s*([1-9]\d*)?)?$/.exec(text);
+  const slice = /^(-?\d+)?\s*:\s*(?:(-?\d+)\s*)?(?::\s*([1-9]\d*)?)?$/.exec(text);
   if (!slice) throw new PathError(`[${text}] is not an index, a quoted name, a slice, * or a ?filter`);
   const [start, end, step = 1] = slice.slice(1).map((part) => (part === undefined ? undefined : Number(part)));
   return { kind: 'slice', start, end, step };
