@@ -87,7 +87,7 @@ function requireJson(source: Source, text: string): void {
     const { message } = error as Error;
     const reason = message.replace(/(?: in JSON)? at position.*|, (?:\.\.\.)?".*/s, '');
     const line = lineOfOffset(text, jsonErrorOffset(text, message));
-    throw new SourceError(`not valid JSON: ${reason}. Mend it, or name the file .yaml.`, atLine(source, line));
+    throw new SourceError(`not valid JSON: ${reason}. Mend it at or above this line.`, atLine(source, line));
   }
 }
 

@@ -121,3 +121,9 @@ test("a folder that cannot be written is named, and so are Keploy's suites when 
     stderr: expect.stringContaining('the suites in keploy/tests run only when'),
   });
 });
+
+test('the line to run names the folder that was written', async () => {
+  const work = project({ 'calls.sh': 'curl http://localhost:8080/a' });
+  const { stdout } = await work.run(['import', 'curl', 'calls.sh', '--dir', 'my suites']);
+  expect(stdout).toContain("Run: reprise test-suite 'my suites' --base-url http://localhost:8080");
+});

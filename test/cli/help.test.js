@@ -22,3 +22,8 @@ test.each([[[]], [['test-gen']], [['tset-suite']]])('%j is no command', async (a
   expect([code, stdout]).toEqual([2, '']);
   expect(stderr).toMatch(/name a command|Did you mean test-suite/);
 });
+
+test.each(['record', 'test'])('%s without "sandbox" names the whole command', async (word) => {
+  const { code, stderr } = await project().run([word, '-c', 'npm start']);
+  expect([code, stderr]).toEqual([2, expect.stringContaining(`${word} sandbox`)]);
+});

@@ -85,7 +85,8 @@ function bruno({ url, suites, dir }) {
   writeFileSync(join(cwd, 'bruno.json'), JSON.stringify({ version: '1', name: 'items', type: 'collection' }));
   const checks = suites.length * STEPS_PER_SUITE * 2;
   return {
-    args: [BRUNO, 'run', '-r', '--noproxy'],
+    // Its default sandbox is not loaded yet when an answer comes this soon, and then fails every assertion.
+    args: [BRUNO, 'run', '-r', '--noproxy', '--sandbox', 'developer'],
     cwd,
     env: { NO_COLOR: '1' },
     check: (stdout) => match(stdout, new RegExp(`Assertions\\W+${checks}/${checks}`)),

@@ -73,6 +73,11 @@ export function parseArguments(argv: string[], { sections, groups }: CommandList
     program.parse(argv, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
+    const [first = '', second = ''] = argv;
+    // Keploy's open-source CLI has `record -c …` and `test -c …`, which stop one word short of ours.
+    if (error.code === 'commander.unknownOption' && Object.hasOwn(groups, first) && second.startsWith('-')) {
+      throw new CannotRun(`name a command after "${first}".\n  ${groups[first]}`);
+    }
     if (error.exitCode !== 0) throw usageError(error, help);
   }
   return parsed ?? { help };

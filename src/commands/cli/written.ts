@@ -1,9 +1,11 @@
+import { dirname } from 'node:path';
 import type { Drafts } from '../../authoring/draft.ts';
 import type { Generated } from '../../flows/authoring/generate.ts';
 import type { Imported } from '../../flows/authoring/import.ts';
 import type { Written } from '../../flows/authoring/write.ts';
 import { coverageLine } from '../../report/coverage.ts';
 import { renderViolations } from '../../report/terminal.ts';
+import { shellQuote } from '../../system/terminal.ts';
 import type { Answer } from './command.ts';
 import { outcome } from './print.ts';
 
@@ -35,6 +37,6 @@ export function importedAnswer(result: Imported): Answer {
   return outcome(
     result,
     ...lines(result, 'Not carried over:', result.not_imported),
-    `Run: reprise test-suite --base-url ${result.base_url || 'URL'}`,
+    `Run: reprise test-suite ${shellQuote(dirname(result.files[0] ?? ''))} --base-url ${shellQuote(result.base_url || 'URL')}`,
   );
 }
