@@ -147,7 +147,8 @@ describe.runIf(hasNamespaces)('namespace capture', () => {
       await app.exited;
       await app.stop();`;
     const stdin = { contents, resolveDir: import.meta.dirname };
-    buildSync({ stdin, bundle: true, format: 'esm', platform: 'node', outfile: join(dir, 'driver.mjs') });
+    const define = { __dirname: JSON.stringify(dir) };
+    buildSync({ stdin, define, bundle: true, format: 'esm', platform: 'node', outfile: join(dir, 'driver.mjs') });
     const user = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
     const options = { ...user, cwd: dir, env: { PATH: '/usr/bin:/bin' }, encoding: 'utf8' };
     expect(execFileSync(process.execPath, ['driver.mjs'], options).trim().split('\n')).toEqual([
