@@ -1,8 +1,13 @@
+import { once } from 'node:events';
+import { Duplex, PassThrough } from 'node:stream';
+import { connect } from 'node:tls';
 import { expect, test } from 'vitest';
 import { importCurl } from '../../src/authoring/import/curl.ts';
 import { shellCommands } from '../../src/authoring/import/shell.ts';
 import { compileQuery } from '../../src/json/path/query.ts';
 import { renderPath } from '../../src/runner/render.ts';
+import { Wire } from '../../src/sandbox/protocols/wire.ts';
+import { peekHello } from '../../src/sandbox/tls/hello.ts';
 import { Secrets } from '../../src/system/secrets.ts';
 
 const source = (text) => ({ file: 'calls.sh', text, syntax: 'yaml' });
@@ -45,4 +50,19 @@ test('no form field of a curl line is lost', () => {
 
 test("$'…' takes octal and short hex escapes", () => {
   expect(shellCommands(source(String.raw`$'\303\251\x9\041'`))[0].words).toEqual(['é\t!']);
+});
+
+test('a TLS hello is read across records, and not past its end', async () => {
+  const sent = new PassThrough();
+  const socket = new Duplex({ read() {}, write: (bytes, _encoding, done) => sent.write(bytes, done) });
+  const client = connect({ socket, servername: 'app.test', ALPNProtocols: ['http/1.1'] });
+  const [hello] = await once(sent, 'data');
+  client.destroy();
+  const record = (bytes) => Buffer.concat([Buffer.from([0x16, 3, 1, bytes.length >> 8, bytes.length]), bytes]);
+  const likeAnotherName = Buffer.from('\0\0\0\x06\0\x04\0\0\x01b');
+  const bytes = Buffer.concat([record(hello.subarray(5, 50)), record(hello.subarray(50)), likeAnotherName]);
+  const app = new PassThrough();
+  app.write(bytes);
+  expect(await peekHello(new Wire(app))).toEqual({ serverName: 'app.test', protocols: ['http/1.1'] });
+  expect(app.read()).toEqual(bytes);
 });

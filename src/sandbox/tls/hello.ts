@@ -3,6 +3,7 @@ import type { Wire } from '../protocols/wire.ts';
 
 const HANDSHAKE = 0x16;
 const RECORD_HEAD = 5;
+const MAX_HELLO = 128 * 1024;
 const SERVER_NAME = 0;
 const ALPN = 16;
 
@@ -19,21 +20,34 @@ export interface Hello {
 /** Reads what the app asks for, and leaves the bytes for the handshake. */
 export async function peekHello(app: Wire): Promise<Hello> {
   let bytes: Buffer = Buffer.alloc(0);
-  while (bytes.length < RECORD_HEAD || bytes.length < RECORD_HEAD + bytes.readUInt16BE(3)) {
-    const more = await app.read();
-    if (more === undefined) throw new ProtocolError('the app closed the connection before its TLS handshake');
-    bytes = Buffer.concat([bytes, more]);
-    if (isClientHello(bytes) === false) throw new ProtocolError('the app asked for TLS, and then sent something else');
+  const waitFor = async (size: number) => {
+    while (bytes.length < size) {
+      const more = await app.read();
+      if (more === undefined) throw new ProtocolError('the app closed the connection before its TLS handshake');
+      bytes = Buffer.concat([bytes, more]);
+      if (isClientHello(bytes) === false)
+        throw new ProtocolError('the app asked for TLS, and then sent something else');
+    }
+  };
+  // A hello may span records, and other records may follow it at once.
+  let message: Buffer = Buffer.alloc(0);
+  for (let end = 0; end < MAX_HELLO && (message.length < 4 || message.length < 4 + message.readUIntBE(1, 3)); ) {
+    const start = end + RECORD_HEAD;
+    await waitFor(start);
+    end = start + bytes.readUInt16BE(start - 2);
+    await waitFor(end);
+    message = Buffer.concat([message, bytes.subarray(start, end)]);
   }
   app.unread(bytes);
-  return parseHello(bytes);
+  return parseHello(message);
 }
 
+/** `bytes` is the handshake message, without the heads of its records. */
 export function parseHello(bytes: Buffer): Hello {
   const hello: Hello = { protocols: [] };
   try {
     // Past the handshake's head, the version and the random bytes; then the session id, ciphers and compressions.
-    let at = RECORD_HEAD + 4 + 2 + 32;
+    let at = 4 + 2 + 32;
     for (const size of [1, 2, 1]) at += size + bytes.readUIntBE(at, size);
     for (at += 2; at < bytes.length; at += 4 + bytes.readUInt16BE(at + 2)) {
       const data = bytes.subarray(at + 4, at + 4 + bytes.readUInt16BE(at + 2));
