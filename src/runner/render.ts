@@ -49,7 +49,7 @@ interface Language {
   /** From what opens a string or a comment to what closes it. */
   quotes: Record<string, string>;
   inString(text: string): string;
-  /** `before` is the code so far, which the language may also change. */
+  /** `before` is the end of the code so far, which the language may also change. */
   bare(value: Json, before: string, inBrackets: boolean): string;
 }
 
@@ -86,7 +86,7 @@ const JSON_PATH: Language = {
 function renderCode(template: string, values: Values, language: Language): string {
   const pieces = parseTemplate(template, true);
   if (pieces.length === 1 && typeof pieces[0] === 'string') return pieces[0];
-  let code = '';
+  let [settled, code] = ['', ''];
   let open: Open = { quote: '', brackets: 0 };
   for (const piece of pieces) {
     if (typeof piece === 'string') {
@@ -95,9 +95,11 @@ function renderCode(template: string, values: Values, language: Language): strin
     } else {
       const value = values.get(piece.name);
       code = open.quote ? code + language.inString(textOfValue(value)) : language.bare(value, code, open.brackets > 0);
+      // Looking at the end of a joined text copies all of it, so only its last characters stay at hand.
+      [settled, code] = [settled + code.slice(0, -2), code.slice(-2)];
     }
   }
-  return code;
+  return settled + code;
 }
 
 interface Open {
