@@ -77,7 +77,10 @@ export function stringifyJson(value: unknown, indent = 0): string {
     return mark + item.text;
   };
   const text = JSON.stringify(value, replace, indent);
-  return mark === undefined ? text : text.replace(new RegExp(`"${mark}([^"]+)"`, 'g'), '$1');
+  if (mark === undefined) return text;
+  // Each later piece starts with a number and its closing quote.
+  const [start = '', ...pieces] = text.split(`"${mark}`);
+  return start + pieces.map((piece) => piece.replace('"', '')).join('');
 }
 
 /** A string as it is, anything else as its JSON. */
