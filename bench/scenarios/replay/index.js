@@ -63,6 +63,7 @@ export const mocks = {
   name: 'mocks',
   unit: 'Mocks',
   sizes: [1000, 10_000],
+  repeats: () => 3,
   marks: [
     {
       text: 'a call takes at most 1.1 times as long among 10,000 mocks as among 1,000',
