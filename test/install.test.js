@@ -49,6 +49,9 @@ async function expectToRunSuites(bin, cwd) {
   expect(result.code, result.stdout + result.stderr).toBe(0);
   expect(result.json).toMatchObject({ status: 'all_passed', passed_suites: 1 });
   expect(existsSync(join(cwd, 'reprise/reports', result.json.test_run_id, 'report.html'))).toBe(true);
+
+  const stored = await collect(spawn(bin, ['create-app', 'shop', '--json'], { cwd, env: cleanEnv() }));
+  expect(stored.json, stored.stderr).toMatchObject({ name: 'shop' });
 }
 
 describe('installed outside the checkout', { timeout: LIMIT_MS }, () => {
@@ -67,12 +70,12 @@ describe('installed outside the checkout', { timeout: LIMIT_MS }, () => {
   afterAll(() => rmSync(dir, { recursive: true, force: true }));
 
   describe.each(['npm pack', 'a git URL'])('from %s', (source) => {
-    test('as a dependency, it brings no other package and runs suites', async () => {
+    test('as a dependency, it brings only SQLite with it, and runs suites', async () => {
       const user = project({ 'package.json': { private: true }, 'reprise/tests/items.yaml': SUITE });
       await npm(['install', '--save-dev', sources[source]], user.dir);
 
       const installed = readdirSync(join(user.dir, 'node_modules')).filter((name) => !name.startsWith('.'));
-      expect(installed).toEqual(['reprise']);
+      expect(installed).toEqual(['@libsql', '@neon-rs', 'detect-libc', 'libsql', 'reprise']);
       await expectToRunSuites(join(user.dir, 'node_modules/.bin/reprise'), user.dir);
     });
 

@@ -5,7 +5,8 @@ import { percentEncode } from '../../runner/render.ts';
 import type { Source } from '../../suite/source.ts';
 import type { Secrets } from '../../system/secrets.ts';
 import { type Drafts, draftOf } from '../draft.ts';
-import { mainOrigin, SecretVariables, type SeenRequest, stepOf } from './request.ts';
+import { SecretVariables } from './credentials.ts';
+import { mainOrigin, type SeenRequest, stepOf } from './request.ts';
 import { shellCommands } from './shell.ts';
 
 const SHORT: Record<string, string> = {

@@ -4,9 +4,7 @@ import { type Header, headerValue } from '../../runner/http/message.ts';
 import { fieldsOf } from '../../sandbox/protocols/http/content.ts';
 import { asLiteral } from '../../suite/template.ts';
 import { isSecretHeader, percentDecoded } from '../../system/secrets.ts';
-import { isCredential, mapCredentials, SecretVariables } from './credentials.ts';
-
-export { SecretVariables };
+import { isCredential, mapCredentials, type SecretVariables } from './credentials.ts';
 
 /** A request as a HAR or a curl line has it: every value in it is a literal. */
 export interface SeenRequest {

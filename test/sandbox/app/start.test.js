@@ -92,7 +92,8 @@ describe.each(CAPTURES)('under %s capture', (name) => {
       ${ending};`;
     const outfile = join(launch.directory, 'driver.mjs');
     const stdin = { contents, resolveDir: import.meta.dirname };
-    buildSync({ stdin, outfile, bundle: true, format: 'esm', platform: 'node' });
+    const define = { __dirname: JSON.stringify(launch.directory) };
+    buildSync({ stdin, outfile, define, bundle: true, format: 'esm', platform: 'node' });
     for (const program of ['relay', 'hook'])
       copyFileSync(programPath(program), join(launch.directory, `${program}.cjs`));
     const [code] = await once(spawn(process.execPath, [outfile], { stdio: 'inherit' }), 'exit');
