@@ -1,22 +1,37 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, openSync, readSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { displayPath } from '../system/files.ts';
 import { atLine, lineOfOffset, type Source, SourceError } from './source.ts';
 
-const MAX_FILE_BYTES = 32 * 2 ** 20;
+export const MAX_FILE_BYTES = 32 * 2 ** 20;
+export const TOO_LARGE = 'the file is larger than the limit of 32 MiB. Split it into several files.';
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 /** The one place where the user's text files are read and decoded. */
 export function readSource(path: string): Source {
   const file = displayPath(path);
-  if (statSync(path).size > MAX_FILE_BYTES) {
-    const message = 'the file is larger than the limit of 32 MiB. Split it into several files.';
-    throw new SourceError(message, { file, line: null, source: '' });
-  }
-  const text = decode(readFileSync(path), file);
+  const text = decode(readWithinLimit(path, file), file);
   return { file, text: text.includes('\r') ? text.replace(/\r+\n|\r/g, '\n') : text, syntax: syntaxOf(file) };
+}
+
+/** Counts what it reads, since a pipe has no size to ask for. */
+function readWithinLimit(path: string, file: string): Buffer {
+  const handle = openSync(path, 'r');
+  try {
+    const chunks: Buffer[] = [];
+    const room = Buffer.allocUnsafe(2 ** 16);
+    let total = 0;
+    for (let size = readSync(handle, room); size > 0; size = readSync(handle, room)) {
+      total += size;
+      if (total > MAX_FILE_BYTES) throw new SourceError(TOO_LARGE, { file, line: null, source: '' });
+      chunks.push(Buffer.from(room.subarray(0, size)));
+    }
+    return Buffer.concat(chunks);
+  } finally {
+    closeSync(handle);
+  }
 }
 
 /** What tells two paths to one file apart from two files. A path that leads nowhere is reported when it is read. */

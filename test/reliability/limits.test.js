@@ -1,7 +1,8 @@
+import { spawn } from 'node:child_process';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { like, runCases } from '../runner/http/cases.js';
-import { project } from '../support/cli.js';
+import { BIN, cleanEnv, collect, project } from '../support/cli.js';
 import { appSource, sandboxProject } from '../support/sandbox.js';
 import { serve } from '../support/server.js';
 import { get, suiteFiles } from '../support/suites.js';
@@ -77,4 +78,12 @@ test('with little memory, a call past the limit is not recorded', async () => {
     1,
     Array(2).fill({ linked: false, error: like(/limit of 64 MiB/) }),
   ]);
+});
+
+test.for(['-', '/dev/stdin'])('with little memory, an endless suite piped to --file %s is refused', async (file) => {
+  const args = ['create-test-suite', '--file', file, '--create-branch', 'work', '--base-url', (await hostileApp()).url];
+  const options = { cwd: project().dir, env: cleanEnv(CAPPED) };
+  const result = await collect(spawn('sh', ['-c', 'yes "#" | "$@"', 'sh', process.execPath, BIN, ...args], options));
+  expect(result.code).toBe(1);
+  expectPlainWords(result, /limit of 32 MiB/);
 });
