@@ -1,3 +1,4 @@
+import { NestingError } from '../json/text.ts';
 import { isObject, type Json } from '../json/value.ts';
 import { CannotRun, reasonOf } from '../system/errors.ts';
 import { locate } from './locate.ts';
@@ -12,6 +13,7 @@ export async function readSettings<T>(path: string, interpret: (source: Source) 
   } catch (error) {
     if (error instanceof SourceError)
       throw new CannotRun(`${describeLocation(await locate(error.at))}: ${error.message}`);
+    if (error instanceof NestingError) throw new CannotRun(`${path}: ${error.message}. Remove what is nested so deep.`);
     throw error instanceof CannotRun
       ? error
       : new CannotRun(`cannot read ${path}: ${reasonOf(error)}. Check the path.`);

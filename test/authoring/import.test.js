@@ -90,6 +90,7 @@ test.each([
   ['har', '{\n"log": [1,,]}', 'in.txt:2'],
   ['curl', "curl\n'open", 'in.txt:2: a quote is not closed'],
   ['curl', '', 'holds no request'],
+  ['har', `${'['.repeat(201)}${']'.repeat(201)}`, 'limit of 200 levels. Remove'],
 ])('import %s refuses %j', async (kind, text, words) => {
   expect(await project({ 'in.txt': text }).run(['import', kind, 'in.txt'])).toMatchObject({
     code: 2,
