@@ -4,6 +4,6 @@ import { undoLinkToTemporaryClone } from './setup/global-git-install.js';
 import { installAndBuild } from './setup/project.js';
 
 await main(async () => {
-  undoLinkToTemporaryClone();
   await installAndBuild();
+  undoLinkToTemporaryClone();
 });

@@ -1,11 +1,12 @@
-import { lstatSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
+import { cpSync, existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from '../root.js';
 
 /**
  * To install from git, npm runs a second `npm install` in a temporary clone, and that one inherits `--global`. So it
- * installs no dependencies, and it replaces the package's empty global folder with a link to the clone. The package is
- * then unpacked through the link and deleted with the clone, while npm reports success. This puts the folder back.
+ * installs nothing in the clone, and it replaces the package's global folder, with the dependencies already in it, by a
+ * link to the clone. The package is then unpacked through the link and deleted with the clone, while npm reports
+ * success. This puts the folder back, and takes its dependencies from the clone, which must have them by now.
  */
 export function undoLinkToTemporaryClone() {
   const { npm_config_global, npm_config_global_prefix, npm_package_name, _PACOTE_NO_PREPARE_ } = process.env;
@@ -18,4 +19,11 @@ export function undoLinkToTemporaryClone() {
   if (!isLink || realpathSync(folder) !== realpathSync(ROOT)) return;
   unlinkSync(folder);
   mkdirSync(folder);
+  for (const path of installedForUsers()) cpSync(join(ROOT, path), join(folder, path), { recursive: true });
+}
+
+/** The lock file also lists the binaries of other platforms, which are not installed. */
+function installedForUsers() {
+  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  return Object.keys(packages).filter((path) => path !== '' && !packages[path].dev && existsSync(join(ROOT, path)));
 }
