@@ -44,6 +44,8 @@ function readArguments() {
 
 const { fuzz, TARGETS } = await loadFuzzer();
 const { names, seconds, seed } = readArguments();
+// Most inputs are refused with an error, whose stack is dear. A finding shows no more frames than this.
+Error.stackTraceLimit = 3;
 let folder;
 for (const name of names) {
   const { inputs, accepted, findings } = await fuzz(TARGETS[name], { seed, seconds });

@@ -1,13 +1,13 @@
 // Plays both ends of a connection to a protocol, in memory.
 import assert from 'node:assert/strict';
-import { Duplex } from 'node:stream';
-import { setImmediate as settled } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { equal } from '../../src/json/compare.ts';
 import { parseJson, stringifyJson } from '../../src/json/text.ts';
 import { ProtocolError } from '../../src/sandbox/protocols/protocol.ts';
 import { Wire } from '../../src/sandbox/protocols/wire.ts';
 import { orRefusal } from './fuzz.js';
 import { bytesOf, cut } from './mutate.js';
+import { MemorySocket } from './socket.js';
 
 /**
  * An input is messages joined by this. Each starts with its sender: `>` the app or `<` the service, for a message that
@@ -27,24 +27,29 @@ function messagesIn(input, frame) {
     }));
 }
 
+/** Resolves once every promise that can go on has done so. */
+const settled = () => new Promise((resolve) => queueMicrotask(() => process.nextTick(resolve)));
+const MAX_SLEEPS = 1000;
+
 /** Resolves to the `ProtocolError` that ended the connection, if one did. */
 async function converse(serve, messages) {
-  const wire = () => new Wire(new Duplex({ read() {}, write: (_bytes, _encoding, done) => done() }));
+  const wire = () => new Wire(new MemorySocket());
   const ignore = () => {};
   const link = { app: wire(), service: wire(), destination: { host: 'service.test', port: 1 }, maxBytes: 2 ** 20 };
   const startTls = () => Promise.reject(new ProtocolError('there is no TLS here'));
   let outcome;
+  const isBusy = () => !outcome && !link.app.socket.isAwaited && !link.service.socket.isAwaited;
   orRefusal([ProtocolError], () => serve({ ...link, secure: false, secret: ignore, warn: ignore, startTls })).then(
     (refusal) => (outcome = { refusal }),
     (fault) => (outcome = { fault }),
   );
   for (const { from, bytes } of [...messages, { from: 'service', bytes: null }, { from: 'app', bytes: null }]) {
     if (outcome) break;
-    // A copy, as some protocols change what passes.
-    link[from].socket.push(bytes && Buffer.from(bytes));
+    link[from].socket.push(bytes);
     await settled();
+    // Decompression runs on another thread.
+    for (let sleeps = 0; isBusy() && sleeps < MAX_SLEEPS; sleeps++) await sleep(1);
   }
-  for (let turns = 0; !outcome && turns < 100; turns++) await settled();
   assert.ok(outcome, 'it goes on after both sides have closed');
   if (outcome.fault) throw outcome.fault;
   return outcome.refusal;

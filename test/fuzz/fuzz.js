@@ -15,18 +15,29 @@ export async function orRefusal(kinds, work) {
   }
 }
 
-function usage() {
+function bytesInUse() {
   const { used_heap_size, external_memory } = getHeapStatistics();
-  return { milliseconds: process.cpuUsage().user / 1000, bytes: used_heap_size + external_memory };
+  return used_heap_size + external_memory;
 }
 
 async function withinBudget(work) {
-  const before = usage();
+  const [startedAt, bytes] = [performance.now(), bytesInUse()];
   const result = await work();
-  const after = usage();
-  if (after.milliseconds - before.milliseconds > MAX_CPU_MS) throw new Error(`took over ${MAX_CPU_MS} ms`);
-  if (after.bytes - before.bytes > MAX_GROWTH) throw new Error(`allocated over ${MAX_GROWTH} bytes`);
+  if (bytesInUse() - bytes > MAX_GROWTH) throw new Error(`allocated over ${MAX_GROWTH} bytes`);
+  if (performance.now() - startedAt <= MAX_CPU_MS) return result;
+  // The machine may only have been busy. Processor time costs a system call, so it is taken on a second try alone.
+  const before = process.cpuUsage();
+  await work();
+  if (process.cpuUsage(before).user / 1000 > MAX_CPU_MS) throw new Error(`took over ${MAX_CPU_MS} ms`);
   return result;
+}
+
+/** Where an error was thrown, and what to say of it. */
+function faultOf(error) {
+  const [message] = String(error.stack).split(/\n\s+at /);
+  const frames = (String(error.stack).match(/^ +at .*/gm) ?? []).slice(0, 3);
+  const place = error.name + (frames.find((line) => !line.includes('node:')) ?? '');
+  return { place, fault: [message.slice(0, 600), ...frames].join('\n') };
 }
 
 /**
@@ -48,20 +59,8 @@ export async function fuzz({ seeds, words, check }, { seed, seconds, count = Inf
       if (input.length < 2000) corpus[Math.min(corpus.length, seeds.length + below(MAX_CORPUS))] = input;
     } catch (error) {
       // The shortest input is kept for each place that throws.
-      const lines = String(error.stack).split('\n');
-      const frames = lines.filter((line) => /^\s+at /.test(line)).slice(0, 3);
-      const place = error.name + (frames.find((line) => !line.includes('node:')) ?? '');
-      if (input.length >= findings.get(place)?.input.length) continue;
-      findings.set(place, {
-        input,
-        fault: [
-          lines
-            .join('\n')
-            .split(/\n\s+at /)[0]
-            .slice(0, 600),
-          ...frames,
-        ].join('\n'),
-      });
+      const { place, fault } = faultOf(error);
+      if (input.length < (findings.get(place)?.input.length ?? Infinity)) findings.set(place, { input, fault });
     }
   }
   return { inputs, accepted, findings: [...findings.values()] };

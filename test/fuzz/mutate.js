@@ -38,9 +38,9 @@ export function mutate(corpus, words, below) {
   return input.subarray(0, 2 * MAX_INPUT);
 }
 
-/** The bytes in pieces: one by one when they are few, else cut at random. */
+/** The bytes, cut at random. When they are few, now and then one by one, which costs ten times as much. */
 export function cut(bytes, below) {
-  const longest = bytes.length < 64 && below(2) === 0 ? 1 : bytes.length;
+  const longest = bytes.length < 64 && below(16) === 0 ? 1 : bytes.length;
   const pieces = [];
   for (let at = 0; at < bytes.length; at += pieces.at(-1).length)
     pieces.push(bytes.subarray(at, at + 1 + below(longest)));

@@ -62,10 +62,13 @@ export const numeric: Codec = {
     const [sign, scale] = [bytes.readUInt16BE(4), bytes.readUInt16BE(6)];
     const special = SPECIAL.find((known) => known.sign === sign);
     if (special) return special.text;
-    const digit = (index: number) => padded(index >= 0 && index < count ? bytes.readUInt16BE(8 + 2 * index) : 0, 4);
-    const digits = (from: number, length: number) => Array.from({ length }, (_, at) => digit(from + at)).join('');
-    const units = digits(0, weight + 1).replace(/^0+/, '') || '0';
-    const fraction = digits(weight + 1, Math.ceil(scale / 4)).slice(0, scale);
+    const groups = Array.from({ length: count }, (_, index) => bytes.readUInt16BE(8 + 2 * index));
+    if (groups.some((group) => group > 9999)) throw new RangeError('not in base 10,000');
+    const point = 4 * Math.max(weight + 1, 0);
+    const leadingZeros = '0000'.repeat(Math.max(-(weight + 1), 0));
+    const digits = (leadingZeros + groups.map((group) => padded(group, 4)).join('')).padEnd(point + scale, '0');
+    const units = digits.slice(0, point).replace(/^0+/, '') || '0';
+    const fraction = digits.slice(point, point + scale);
     return `${sign === NEGATIVE ? '-' : ''}${units}${fraction && `.${fraction}`}`;
   },
   encode(text) {
@@ -75,16 +78,13 @@ export const numeric: Codec = {
       /^(?:(-)|\+)?(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,4}))?$/i,
       text,
     );
-    const point = units.length + Number(power);
-    const groupsBeforePoint = Math.ceil(point / 4);
-    const aligned = '0'.repeat(groupsBeforePoint * 4 - point) + units + fraction;
-    const groups = (aligned.match(/.{1,4}/g) ?? []).map((group) => Number(group.padEnd(4, '0')));
-    const first = groups.findIndex(Boolean);
     const scale = Math.max(0, fraction.length - Number(power));
-    if (first === -1) return Buffer.concat([0, 0, 0, scale].map(int16));
-    const digits = groups.slice(first, groups.findLastIndex(Boolean) + 1);
-    return Buffer.concat(
-      [digits.length, groupsBeforePoint - 1 - first, minus ? NEGATIVE : 0, scale, ...digits].map(int16),
-    );
+    const significant = /[1-9](?:\d*[1-9])?/.exec(units + fraction);
+    if (significant === null) return Buffer.concat([0, 0, 0, scale].map(int16));
+    const point = units.length + Number(power) - significant.index;
+    const groupsBeforePoint = Math.ceil(point / 4);
+    const aligned = '0'.repeat(groupsBeforePoint * 4 - point) + significant[0];
+    const groups = (aligned.match(/.{1,4}/g) ?? []).map((group) => Number(group.padEnd(4, '0')));
+    return Buffer.concat([groups.length, groupsBeforePoint - 1, minus ? NEGATIVE : 0, scale, ...groups].map(int16));
   },
 };
