@@ -6,9 +6,9 @@ export class Wire {
     socket.on('error', () => {});
   }
 
-  /** The bytes that have come, or undefined at the end. */
-  async read(): Promise<Buffer | undefined> {
-    return (await this.hasBytes()) ? (this.socket.read() as Buffer) : undefined;
+  /** The bytes that have come, or undefined at the end, and when `signal` ends the wait. */
+  async read(signal?: AbortSignal): Promise<Buffer | undefined> {
+    return (await this.hasBytes(signal)) ? (this.socket.read() as Buffer) : undefined;
   }
 
   /** Waits for bytes without taking them. False at the end, and when `signal` is aborted. */
@@ -27,9 +27,11 @@ export class Wire {
     if (bytes.length > 0) this.socket.unshift(bytes);
   }
 
-  /** Resolves when there is room for more. */
-  async write(bytes: Buffer): Promise<void> {
-    if (this.socket.writable && !this.socket.write(bytes)) await this.first(['drain', 'close']);
+  /** Resolves when there is room for more; at once while no more than `backlog` bytes wait for the other side. */
+  async write(bytes: Buffer, backlog = 0): Promise<void> {
+    const { socket } = this;
+    if (socket.writable && !socket.write(bytes) && socket.writableLength > backlog)
+      await this.first(['drain', 'close']);
   }
 
   /** What has been written still goes out. */
@@ -52,4 +54,9 @@ export class Wire {
       signal?.addEventListener('abort', done);
     });
   }
+}
+
+/** Waits for both directions of a relay. The service may still answer after the app has said its last. */
+export async function untilAnswered(asking: Promise<void>, answering: Promise<void>): Promise<void> {
+  await Promise.race([answering, asking.then(() => answering)]);
 }

@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { type Header, headerValue, headerValues } from '../../../runner/http/message.ts';
-import { formatSize } from '../../../system/words.ts';
 import { ByteQueue } from '../bytes.ts';
 import { ProtocolError } from '../protocol.ts';
+import { overLimit } from '../refusals.ts';
 
 const MAX_HEAD = 256 * 1024;
 const MAX_LINE = 8 * 1024;
@@ -37,10 +37,6 @@ export function statusLine(status: number): string {
   return `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'Unknown'}`;
 }
 
-export function overLimit(maxBytes: number): ProtocolError {
-  return new ProtocolError(`an HTTP body is over the limit of ${formatSize(maxBytes)} (--max-body)`);
-}
-
 /** Decodes requests; or, given the method of the request that they answer, responses. */
 export class HttpDecoder {
   private readonly queue = new ByteQueue();
@@ -50,7 +46,7 @@ export class HttpDecoder {
 
   constructor(
     private readonly maxBytes: number,
-    private readonly answering?: () => string,
+    private readonly answering?: string,
   ) {}
 
   push(chunk: Buffer): Part[] {
@@ -79,18 +75,17 @@ export class HttpDecoder {
       const head = { line, headers: yield* this.headers() };
       const framing = this.framingOf(head);
       this.parts.push({ head });
-      const body =
-        framing === 'chunked'
-          ? yield* this.chunks()
-          : framing === 'close'
-            ? yield* this.rest()
-            : yield* this.bytes(framing);
-      this.parts.push({ head, body });
+      this.parts.push({ head, body: yield* this.body(framing) });
     }
   }
 
+  private body(framing: Framing): Generator<void, Buffer> {
+    if (framing === 'chunked') return this.chunks();
+    return framing === 'close' ? this.rest() : this.bytes(framing);
+  }
+
   private framingOf(head: Head): Framing {
-    if (this.answering && hasNoBody(this.answering(), statusOf(head))) return 0;
+    if (this.answering && hasNoBody(this.answering, statusOf(head))) return 0;
     if (/chunked\s*$/i.test(headerValue(head.headers, 'transfer-encoding') ?? '')) return 'chunked';
     if (!this.answering && headerValue(head.headers, 'transfer-encoding') !== undefined)
       throw new ProtocolError('an HTTP request has a Transfer-Encoding that does not end in chunked');
@@ -154,6 +149,6 @@ export class HttpDecoder {
 
   private limited(size: number): number {
     if (size <= this.maxBytes) return size;
-    throw overLimit(this.maxBytes);
+    throw overLimit('an HTTP body', this.maxBytes);
   }
 }

@@ -7,17 +7,22 @@ import { fromStored, toStored } from '../bytes.ts';
 
 /** Unlike URLSearchParams, it keeps escapes that are not UTF-8, so that `%E8` and `%E9` stay different. */
 export function fieldsOf(encoded: string): JsonObject {
-  const fields = new Map<string, string[]>();
   const decoded = (text: string) => percentDecoded(text.replaceAll('+', ' '));
-  for (const pair of encoded.split('&').filter(Boolean)) {
+  const field = (pair: string): [string, string] => {
     const [name = '', ...rest] = pair.split('=');
-    const values = fields.get(decoded(name)) ?? [];
-    values.push(decoded(rest.join('=')));
-    fields.set(decoded(name), values);
+    return [decoded(name), decoded(rest.join('='))];
+  };
+  return byName(encoded.split('&').filter(Boolean).map(field));
+}
+
+/** A name that is repeated gets the list of its values. */
+export function byName(pairs: readonly [name: string, value: string][]): JsonObject {
+  const lists = new Map<string, string[]>();
+  for (const [name, value] of pairs) {
+    if (!lists.has(name)) lists.set(name, []);
+    lists.get(name)?.push(value);
   }
-  return Object.fromEntries(
-    [...fields].map(([name, values]) => [name, values.length === 1 ? (values[0] ?? '') : values]),
-  );
+  return Object.fromEntries([...lists].map(([name, list]) => [name, list.length === 1 ? (list[0] ?? '') : list]));
 }
 
 /** Multipart is stored as its parts, since its boundary is new each time. */

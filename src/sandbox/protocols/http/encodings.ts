@@ -3,7 +3,7 @@ import { member } from '../../../json/value.ts';
 import { decompress, tooLarge } from '../../../runner/http/decompress.ts';
 import { type Header, headerValue } from '../../../runner/http/message.ts';
 import { reasonOf } from '../../../system/errors.ts';
-import { overLimit } from './codec.ts';
+import { overLimit } from '../refusals.ts';
 
 const PACKERS: Record<string, (bytes: Buffer) => Buffer> = {
   gzip: gzipSync,
@@ -19,7 +19,7 @@ export async function unpack(bytes: Buffer, headers: readonly Header[], maxBytes
   try {
     return await decompress(bytes, encoding, maxBytes);
   } catch (error) {
-    if (reasonOf(error) === tooLarge(maxBytes).message) throw overLimit(maxBytes);
+    if (reasonOf(error) === tooLarge(maxBytes).message) throw overLimit('an HTTP body', maxBytes);
     return undefined;
   }
 }

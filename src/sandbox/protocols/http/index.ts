@@ -1,7 +1,8 @@
 import type { Protocol } from '../protocol.ts';
 import { REQUEST_LINE } from './codec.ts';
-import { record, replay } from './connection.ts';
-import { describe, meaningOf } from './request.ts';
+import { describe, meaningOf } from './meaning.ts';
+import { record } from './record.ts';
+import { replay } from './replay.ts';
 
 export const http: Protocol = {
   name: 'http',

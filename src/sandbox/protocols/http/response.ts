@@ -1,15 +1,16 @@
 import { asText } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
-import { type Header, headerValues, withoutHeaders } from '../../../runner/http/message.ts';
+import { type Header, withoutHeaders } from '../../../runner/http/message.ts';
 import { numberOf, objectOf, oneOrMany } from '../../../suite/fields.ts';
 import { fromStored, toStored } from '../bytes.ts';
 import type { Link } from '../protocol.ts';
 import { encodeHead, type Head, hasNoBody, statusLine, statusOf } from './codec.ts';
-import { fieldsOf, jsonIn } from './content.ts';
+import { byName, fieldsOf, jsonIn } from './content.ts';
 import { tellFields, tellHeaders } from './credentials.ts';
 import { pack, unpack } from './encodings.ts';
 
 const OF_THE_CONNECTION = ['connection', 'keep-alive', 'transfer-encoding', 'trailer', 'upgrade', 'alt-svc'];
+const NAMES_A_CREDENTIAL = /(?:token|secret|api[-_]?key)["=]/i;
 
 export async function toResponse(method: string, head: Head, bytes: Buffer, link: Link): Promise<JsonObject> {
   const plain = await unpack(bytes, head.headers, link.maxBytes);
@@ -19,14 +20,17 @@ export async function toResponse(method: string, head: Head, bytes: Buffer, link
     method === 'HEAD' ? OF_THE_CONNECTION : [...OF_THE_CONNECTION, 'content-length'],
   );
   tellHeaders(kept, link.secret);
-  // Some OAuth servers answer with a form.
-  if (typeof body === 'string' && /(?:token|secret)["=]/i.test(body))
-    tellFields(jsonIn(body) ?? (/\s/.test(body.trim()) ? undefined : fieldsOf(body.trim())), link.secret);
-  const headers = kept.map(([name]) => {
-    const values = headerValues(kept, name);
-    return [name.toLowerCase(), values.length === 1 ? values[0] : values];
-  });
-  return { status: statusOf(head), headers: Object.fromEntries(headers), body, ...(!plain && { packed: true }) };
+  if (typeof body === 'string' && NAMES_A_CREDENTIAL.test(body)) tellFields(fieldsIn(body), link.secret);
+  return { status: statusOf(head), headers: storedHeaders(kept), body, ...(!plain && { packed: true }) };
+}
+
+/** Some OAuth servers answer with a form. */
+function fieldsIn(body: string): Json | undefined {
+  return jsonIn(body) ?? (/\s/.test(body.trim()) ? undefined : fieldsOf(body.trim()));
+}
+
+function storedHeaders(headers: readonly Header[]): JsonObject {
+  return byName(headers.map(([name, value]) => [name.toLowerCase(), value]));
 }
 
 export function encodeResponse(method: string, response: Json, isLast: boolean): Buffer {

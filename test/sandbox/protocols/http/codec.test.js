@@ -15,7 +15,7 @@ function framed(line, body, chunked) {
 
 test.each([
   ['POST /a HTTP/1.1', undefined],
-  ['HTTP/1.1 200 OK', () => 'GET'],
+  ['HTTP/1.1 200 OK', 'GET'],
 ])('messages after "%s" decode the same wherever they are split', (line, answering) => {
   const messages = fc.array(fc.tuple(fc.uint8Array({ maxLength: 40 }), fc.boolean()), { minLength: 1, maxLength: 4 });
   const property = fc.property(messages, fc.integer({ min: 1, max: 50 }), (all, size) => {
@@ -47,7 +47,7 @@ test('an endless head or body is refused', () => {
   expect(() => new HttpDecoder(1000).push(Buffer.from(`GET / HTTP/1.1\r\n${'a: b\r\n'.repeat(50_000)}`))).toThrow(
     'limit',
   );
-  expect(() => new HttpDecoder(10, () => 'GET').push(Buffer.from(`HTTP/1.1 200 OK\r\n\r\n${'x'.repeat(11)}`))).toThrow(
+  expect(() => new HttpDecoder(10, 'GET').push(Buffer.from(`HTTP/1.1 200 OK\r\n\r\n${'x'.repeat(11)}`))).toThrow(
     'limit',
   );
 });

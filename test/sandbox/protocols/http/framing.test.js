@@ -18,7 +18,7 @@ function encode(line, { pieces, chunked }) {
 }
 
 function decode(text, sizes, method, maxBytes = 10_000) {
-  const decoder = new HttpDecoder(maxBytes, method && (() => method));
+  const decoder = new HttpDecoder(maxBytes, method);
   const parts = [];
   for (let at = 0, turn = 0; at < text.length; turn++) {
     const size = sizes[turn % sizes.length];

@@ -29,6 +29,7 @@ async function record(client, handler = () => ({ ok: true })) {
 test.each([
   ['query order', fetching('/a?x=1&y=a+b'), fetching('/a?y=a%20b&x=1')],
   ['JSON key order', post('{"a":1,"b":2}'), post('{ "b": 2, "a": 1 }')],
+  ['charset', post('{}'), post('{}', 'Application/JSON; charset=utf-8')],
   ['form order', post('a=1&b=2', FORM), post('b=2&a=1', FORM)],
   ['multipart boundary', upload(1), upload(1)],
   ['compression', post(gzipSync('{"a":1}'), undefined, { 'content-encoding': 'gzip' }), post('{"a":1}')],
@@ -49,6 +50,8 @@ test.each([
   ['path', fetching('/a/3'), fetching('/a/8')],
   ['method', fetching('/a'), fetching('/a', { method: 'DELETE' })],
   ['last digit', post('{"n":9007199254740993}'), post('{"n":9007199254740992}')],
+  ['type of body', post('{"a":1}'), post('{"a":1}', 'text/plain')],
+  ['encoding of the same fields', post('{"a":"1"}'), post('a=1', FORM)],
   ['uploaded byte', upload(1), upload(2)],
   ['Latin-1 letter', fetching('/a?q=%E8'), fetching('/a?q=%E9')],
   ['key that is data', fetching('/a?key=invoices/2024/1.pdf'), fetching('/a?key=invoices/2024/2.pdf')],
@@ -87,6 +90,7 @@ test.each(
     ['Set-Cookie', fetching('/'), (_request, res) => res.setHeader('set-cookie', `sid=${KEY}; Path=/`).end()],
     ['a JSON answer', fetching('/'), () => ({ id_token: KEY })],
     ['an answer in camel case', fetching('/'), () => ({ accessToken: KEY })],
+    ['a key in an answer', fetching('/'), () => ({ api_key: KEY })],
     ['a form answer', fetching('/'), (_request, res) => res.end(`access_token=${KEY}&scope=a`)],
   ].map(([where, client, handler]) => ({ where, client, handler })),
 )('a credential is found in $where', async ({ client, handler }) => {
