@@ -6,7 +6,7 @@ export { percentDecoded };
 export const MASK = '***';
 
 const SECRET_ENDINGS = [
-  'authorization|secret|password|jwt',
+  'authorization|secret|pass(?:word|wd|phrase)|pwd|jwt',
   '(?:api|app|application|auth|access|secret|private|subscription|functions)[-_]?key',
   '(?:api|auth|access|refresh|security|session|private|csrf|xsrf|vault)[-_]?token',
 ];
@@ -17,7 +17,7 @@ const SECRET_IN_SOURCE = new RegExp(String.raw`(\b(?:${SECRET_NAME})["']?\s*:\s*
 const NAMES_A_VALUE = /\{\{|<<|^["']?(?:\$[.[]|header:)/;
 
 /** A value learned from a header is looked for elsewhere only from this length: `theme=dark` must not hide "dark". */
-const MIN_LEARNED_LENGTH = 6;
+export const MIN_LEARNED_LENGTH = 6;
 const WINDOW = 4;
 /** As in a URL inside a JSON text inside a JSON string. */
 const ESCAPE_LAYERS = 3;
@@ -31,7 +31,14 @@ export function isSecretHeader(name: string): boolean {
 }
 
 /** The same names mark a credential in a body, a query or a row. */
-export const isSecretField = isSecretHeader;
+export function isSecretField(name: string): boolean {
+  return isSecretHeader(name) && !isWorkingDirectory(name);
+}
+
+/** As a shell spells them, these are variables that hold a folder. */
+function isWorkingDirectory(name: string): boolean {
+  return name === 'PWD' || name === 'OLDPWD';
+}
 
 /** The secrets that a run has met, and their removal from any text. */
 export class Secrets {
@@ -86,10 +93,9 @@ export class Secrets {
   }
 
   private replaceUpTo(text: string, limit: number, by: (secret: string) => string) {
+    const found = this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS);
     const merged: Range[] = [];
-    for (const [start, end] of this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS).sort(
-      (a, b) => a[0] - b[0],
-    )) {
+    for (const [start, end] of found.sort((a, b) => a[0] - b[0])) {
       const last = merged.at(-1);
       if (last && start < last[1]) last[1] = Math.max(last[1], end);
       else if (start < limit) merged.push([start, end]);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Secrets } from '../../src/system/secrets.ts';
+import { isSecretField, Secrets } from '../../src/system/secrets.ts';
 
 function knowing(...values) {
   const secrets = new Secrets();
@@ -55,6 +55,7 @@ test.each([
   ['X-Forwarded-Authorization', `Basic ${btoa('me:pass-word')}`, 'pass-word', '***'],
   ['X-Token', 'Bearer token-1', 'token-1', '***'],
   ['X-Auth-Key', 'key-123', 'key-123', '***'],
+  ['X-Passphrase', 'open sesame', 'open sesame', '***'],
   ['Cookie', 'theme=dark; sid=abc%20def', 'dark, abc def', 'dark, ***'],
   ['Set-Cookie', 'sid="quoted-1"; Path=/orders', 'quoted-1 /orders', '*** /orders'],
   ['Set-Cookie', 'sid=deleted; Max-Age=0', 'deleted', 'deleted'],
@@ -69,7 +70,14 @@ test.each([
   ['headers: {Authorization: "Bearer abc", Accept: x}', 'headers: {Authorization: ***, Accept: x}'],
   ['extract: {token: $.token}', 'extract: {token: $.token}'],
   ['  X-Api-Key: abc', '  X-Api-Key: ***'],
+  ['body: {user: ada, pwd: abc}', 'body: {user: ada, pwd: ***}'],
   ['  Authorization: "Bearer {{token}}"', '  Authorization: "Bearer {{token}}"'],
 ])('the source line %s is shown as %s', (line, shown) => {
   expect(new Secrets().maskSource(line)).toBe(shown);
+});
+
+test("the short names of a password are secret, and a shell's working directory is not", () => {
+  const secret = ['passwd', 'PASSWD', 'pwd', 'userPwd', 'DB_PWD', 'passphrase', 'key-passphrase'];
+  const plain = ['PWD', 'OLDPWD', 'cwd', 'pass', 'passed', 'passwd_changed_at', 'pwd_policy'];
+  expect([...secret, ...plain].filter(isSecretField)).toEqual(secret);
 });

@@ -8,8 +8,9 @@ const NAMED_VALUE =
   /(?<="([\w-]{1,99})"\s{0,9}:\s{0,9}")(?!")[^"\\]*(?:\\.[^"\\]*)*|(?<=(?:^|[?&])([\w-]{1,99})=)[^&\s"<]+|(?<=<(?:\w{1,20}:)?([\w-]{1,99})(?: [^<>]{0,200})?>)[^<]+(?=<\/)/g;
 const STRING_LITERAL = /(["'`])((?:\\.|(?!\1)[^\\])*)\1/g;
 
+/** Wider than a run's masking, which sees answers too: in a request, PWD is a password. */
 export function isCredential(name: string): boolean {
-  return isSecretField(name) || /^(?:passwd|pwd|passphrase)$|password[-_]?confirm/i.test(name);
+  return isSecretField(name) || name === 'PWD' || /password[-_]?confirm/i.test(name);
 }
 
 /** Writes a text with `value` for each value that has a credential's name, and with `rest` for what lies between. */
