@@ -166,10 +166,52 @@ test('a secret gives way to its variable in every spelling, and field names and 
     ],
   });
 
-  const encoded = signUp({ headers: { Authorization: `Basic ${btoa('ada:top+"secret')}` } });
+  const encoded = signUp({ headers: { 'X-Login': btoa('ada:top+"secret') } });
   expect(await run(...create(encoded))).toMatchObject({
     code: 1,
-    stdout: expect.stringContaining('step "sign up" holds the secret "key" in its "headers"'),
+    stdout: expect.stringMatching(/json:\d+: \[literal-credential\] step 1 "sign up": the secret "key" is here/),
   });
   expect(await ok('list-test-suites', ...at(id))).toHaveLength(1);
+});
+
+test('a credential that is written in a suite gets it refused at its line, before any request', async () => {
+  const { work, ok, run, at, live, branch, create, get, update } = await registryProject();
+  const id = await branch('work');
+  const rest = 'url: /count, assert: [{type: status_code, expected: 200}], response: {status: 200}';
+  const lines = (...all) => work.write('s.yaml', all.join('\n'));
+  const step = (headers, more = '') => `  - {headers: {${headers}}, ${more}${rest}}`;
+  const store = ['create-test-suite', ...at(id), '--file', 's.yaml', '--base-url', live.url];
+  lines(
+    'variables: {pin: hush-pin, auth: "Bearer {{pin}}", made: "function gen() { return 1234567 }"}',
+    'steps:',
+    step('Authorization: Bearer hush-token'),
+    step('x-api-key: [hush-key]'),
+    step('Cookie: "sid=hush-cookie; csrf={{made}}"'),
+    step('Authorization: "{{auth}}"'),
+    step('Authorization: "Bearer {{$randomString}}", Cookie: theme=dark, X-Api-Key: "key-{{made}}"'),
+    step('Authorization: Bearer', 'extract: {pin: $.at}, '),
+    step('Authorization: "Bearer {{pin}}"'),
+  );
+  const { code, json, stdout, stderr } = await run(...store, '--json');
+  expect([code, live.requests, await ok('list-test-suites', ...at(id))]).toEqual([1, [], []]);
+  expect(json.violations.map(({ rule, line }) => [rule, line])).toEqual(
+    [3, 4, 5, 6].map((line) => ['literal-credential', line]),
+  );
+  expect(json.violations[3].message).toContain('Take it out of "variables", and pass --secret auth=VALUE');
+  expect(stdout + stderr).not.toContain('hush');
+  expect((await run('validate', 's.yaml')).code).toBe(0);
+
+  const secrets = ['token', 'key', 'cookie', 'pin'].flatMap((name) => ['--secret', `${name}=hush-${name}`]);
+  await ok(...store, ...secrets);
+  expect((await ok('test-suite', ...at(id), '--base-url', live.url, ...secrets)).status).toBe('all_passed');
+  expect(live.requests.at(-4).headers.authorization).toBe('Bearer hush-pin');
+
+  const suiteId = await create(id);
+  const edited = await get(id, suiteId);
+  edited.steps[0].headers = { Authorization: 'Bearer hush-token' };
+  expect(await update(id, suiteId, edited)).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('[literal-credential]'),
+  });
+  expect(readFileSync(join(work.dir, FILE)).includes('hush')).toBe(false);
 });

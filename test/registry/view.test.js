@@ -10,7 +10,7 @@ test("View: opens a page with the steps and the history, on which the user's tex
   const { ok, at, from, branch } = await registryProject();
   const name = '</title><script>document.body.remove()</script>';
   const steps = [
-    signUp({ headers: { Authorization: 'Bearer written-out' } }),
+    signUp({ headers: { Authorization: 'Bearer hush' } }),
     read('/users', { query: { email: '{{email}}' } }),
   ];
   const suite = usersSuite(steps, { name, labels: ['smoke'] });
@@ -27,6 +27,6 @@ test("View: opens a page with the steps and the history, on which the user's tex
   ]) {
     expect(text).toContain(part);
   }
-  expect(await page.content()).not.toContain('written-out');
+  expect(await page.content()).not.toContain('hush');
   expect(problems).toEqual([]);
 });

@@ -110,6 +110,7 @@ test('bad requests get their code in the envelope, and nothing of a suite is run
     ['POST', at('/test-suites'), suite({ asserts: [] })],
     ['POST', at('/test-suites'), { name: 's', steps: [{ include: 'reprise/config.yaml' }] }],
     ['POST', at('/test-suites'), suite({ multipart: { f: { file: '../x' } } })],
+    ['POST', at('/test-suites'), suite({ headers: { Authorization: 'Bearer hush-hush' } })],
     ['PUT', at('/mocks/0000'), { content: 'a' }],
     ['POST', '/api-keys', { name: 'k', scope: 'read', expires: 'soon' }],
   ]) {

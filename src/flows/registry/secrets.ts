@@ -3,10 +3,11 @@ import { type Json, type JsonObject, mapScalars, mapValues } from '../../json/va
 import { type SuiteDocument, suiteDocument } from '../../suite/document.ts';
 import { objectOf } from '../../suite/fields.ts';
 import type { Suite } from '../../suite/model.ts';
-import { placeholdersIn } from '../../suite/template.ts';
-import { Refusal } from '../../system/errors.ts';
-import { isSecretHeader, Secrets } from '../../system/secrets.ts';
+import { inside, type Problem } from '../../suite/source.ts';
+import { MIN_LEARNED_LENGTH, Secrets } from '../../system/secrets.ts';
+import { literalCredentials } from '../../validate/rules/literal-credential.ts';
 import { maskSample } from '../../validate/sample.ts';
+import { atStep } from '../../validate/subject.ts';
 import type { RequestOptions } from '../options.ts';
 import type { Session } from '../session.ts';
 import { givenVariables } from '../variables.ts';
@@ -16,38 +17,57 @@ interface GivenSecret {
   value: string;
 }
 
-/** A shorter value could be part of any word. */
-const MIN_LENGTH = 6;
 /** A secret such as "password" is also a field's name, or a part of a path, and there it must stay. */
-const isWord = (value: string) => value.length < MIN_LENGTH || /^[a-z]{1,12}$/i.test(value);
+const isWord = (value: string) => value.length < MIN_LEARNED_LENGTH || /^[a-z]{1,12}$/i.test(value);
 const VALUE_FIELDS = new Set('url query headers body form multipart variables expected expected_string'.split(' '));
 const PLACEHOLDER = /(\{\{\s*[\w$.-]+\s*\}\}|<<\s*[\w$.-]+\s*>>)/;
 
 /** The suite as it may be stored. Masking would break a request, so there a secret gives way to its variable. */
 export async function withoutSecrets(suite: Suite, options: RequestOptions, session: Session): Promise<SuiteDocument> {
-  const { secrets } = session;
-  const given = [...(await givenVariables(options, secrets))]
+  return hiddenDocument(suite, await givenSecrets(options, session), session.secrets);
+}
+
+/** The secrets that `withoutSecrets` would leave in the suite. */
+export async function secretsLeftIn(suite: Suite, options: RequestOptions, session: Session): Promise<Problem[]> {
+  const given = await givenSecrets(options, session);
+  const { steps, ...about } = hiddenDocument(suite, given, session.secrets);
+  const literal = literalCredentials({
+    ...suite,
+    variables: suite.variables.map((variable) => ({ ...variable, value: about.variables[variable.name] ?? null })),
+    steps: suite.steps.map((step, index) => ({ ...step, headers: objectOf(steps[index]?.headers) })),
+  });
+  for (const credential of literal.flatMap(({ credentials }) => credentials)) session.secrets.add(credential);
+
+  const rule = 'literal-credential';
+  const disguised = given.flatMap((secret) => {
+    const fieldsIn = finderOf(secret);
+    const message =
+      `the secret "${secret.name}" is here in a form that {{${secret.name}}} cannot replace. ` +
+      'Write a {{variable}} in its place, and pass the value, as it is written now, with --secret.';
+    return [
+      ...fieldsIn(about).map((field) => ({ rule, message, at: inside(suite.at, field) })),
+      ...suite.steps.flatMap((step, index) =>
+        fieldsIn(steps[index] ?? {}).map((field) => atStep(rule, step, index, message, field)),
+      ),
+    ];
+  });
+  return [...literal, ...disguised];
+}
+
+/** The longest first, because one may be a part of another. */
+async function givenSecrets(options: RequestOptions, { secrets }: Session): Promise<GivenSecret[]> {
+  return [...(await givenVariables(options, secrets))]
     .flatMap(([name, value]) => (typeof value === 'string' && secrets.has(value) ? { name, value } : []))
     .sort((a, b) => b.value.length - a.value.length);
+}
 
+function hiddenDocument(suite: Suite, given: GivenSecret[], secrets: Secrets): SuiteDocument {
   const masked = suite.steps.map((step) => ({
     ...step,
     response: step.response && maskSample(step.response, secrets),
   }));
-  const { steps: written, ...head } = suiteDocument({ ...suite, steps: masked });
-  const about = hide(head, given) as typeof head;
-  const steps = written.map((step) => hide(step, given));
-  requireHidden(about, 'the suite', given);
-  for (const step of steps) {
-    requireHidden(step, `step "${step.name}"`, given);
-    for (const [name, value] of Object.entries(objectOf(step.headers))) {
-      if (!isSecretHeader(name) || !value || placeholdersIn(value).length > 0) continue;
-      session.warn(
-        `step "${step.name}" has its ${name} header written out, and is stored so. For a real credential, use {{name}} with --secret.`,
-      );
-    }
-  }
-  return { ...about, steps };
+  const { steps, ...about } = suiteDocument({ ...suite, steps: masked });
+  return { ...(hide(about, given) as typeof about), steps: steps.map((step) => hide(step, given)) };
 }
 
 function hide(fields: JsonObject, given: GivenSecret[]): JsonObject {
@@ -63,7 +83,7 @@ function named(text: string, field: string, { name, value }: GivenSecret): strin
   const placeholder = () => `{{${name}}}`;
   if (isWord(value) && !VALUE_FIELDS.has(field)) return text;
   if (text === value) return placeholder();
-  if (value.length < MIN_LENGTH) return text;
+  if (value.length < MIN_LEARNED_LENGTH) return text;
   // Rendering escapes a value for its place, so these spellings come back as they were.
   const escaped = field === 'url' ? encodeURIComponent(value) : field === 'body' && stringifyJson(value).slice(1, -1);
   const spellings = isWord(value)
@@ -79,18 +99,14 @@ function named(text: string, field: string, { name, value }: GivenSecret): strin
   );
 }
 
-/** No placeholder can stand for a secret in base64, in a key or in a number. */
-function requireHidden(fields: JsonObject, where: string, given: GivenSecret[]): void {
-  for (const { name, value } of given.filter((secret) => !isWord(secret.value))) {
-    const own = new Secrets();
-    own.add(value);
-    for (const [field, content] of Object.entries(fields)) {
+/** Finds the fields that still hold a secret: no placeholder can stand for one in base64, in a key or in a number. */
+function finderOf({ value }: GivenSecret): (fields: JsonObject) => string[] {
+  if (isWord(value)) return () => [];
+  const own = new Secrets();
+  own.add(value);
+  return (fields) =>
+    Object.entries(fields).flatMap(([field, content]) => {
       const text = stringifyJson(content).replace(new RegExp(PLACEHOLDER, 'g'), ' ');
-      if (own.mask(text) === text) continue;
-      throw new Refusal(
-        `${where} holds the secret "${name}" in its "${field}", in a form that {{${name}}} cannot replace, so nothing was stored. ` +
-          'Write a {{variable}} there, and pass the value, as it is written now, with --secret.',
-      );
-    }
-  }
+      return own.mask(text) === text ? [] : field;
+    });
 }

@@ -12,7 +12,7 @@ import { CannotRun, Refusal } from '../../system/errors.ts';
 import type { RegistryOptions } from '../options.ts';
 import { type Session, warnOf } from '../session.ts';
 import { type CheckOptions, requireLiveRules, requireStaticRules } from '../validate.ts';
-import { withoutSecrets } from './secrets.ts';
+import { secretsLeftIn, withoutSecrets } from './secrets.ts';
 import { onBranch, pageOf } from './suites.ts';
 import { onlySuiteId } from './target.ts';
 
@@ -32,7 +32,7 @@ export interface Stored {
 
 export async function createSuite(options: StoreOptions, session: Session): Promise<Stored> {
   const { suite, problems } = await readOneSuite(options, session);
-  await requireStaticRules([suite], problems, options, session);
+  await requireStorable(suite, problems, options, session);
   return onBranch(options, session, 'write', async (registry, branch) => {
     const stored = await registry.createSuite(branch, await checkedDocument(suite, options, session));
     return { suite: stored, url: await pageOf(registry, branch, stored, session) };
@@ -50,13 +50,10 @@ export async function updateSuite(options: StoreOptions, session: Session): Prom
     const revision = (authored.id === suite_id ? textOf(written.revision) : undefined) ?? before.revision;
     if (problems.length === 0) requireKeptSteps(before, suiteDocument(suite));
     requireRevision(before, revision);
-    await requireStaticRules([suite], problems, options, session);
+    await requireStorable(suite, problems, options, session);
 
-    const stored = await registry.updateSuite(
-      branch,
-      { suite_id, revision },
-      await checkedDocument(suite, options, session),
-    );
+    const document = await checkedDocument(suite, options, session);
+    const stored = await registry.updateSuite(branch, { suite_id, revision }, document);
     return { suite: stored, url: await pageOf(registry, branch, stored, session) };
   });
 }
@@ -104,6 +101,10 @@ function inheriting(suite: Suite, document: JsonObject, stored: StoredSuite): Su
     labels: (isWritten('labels') ? suite : stored).labels,
     variables: [...kept, ...suite.variables],
   };
+}
+
+async function requireStorable(suite: Suite, loading: Problem[], options: StoreOptions, session: Session) {
+  await requireStaticRules([suite], [...loading, ...(await secretsLeftIn(suite, options, session))], options, session);
 }
 
 async function checkedDocument(authored: Suite, options: StoreOptions, session: Session): Promise<SuiteDocument> {

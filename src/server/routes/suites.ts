@@ -1,12 +1,8 @@
-import { isObject, type JsonObject } from '../../json/value.ts';
 import type { StoredSuite } from '../../registry/model.ts';
-import { documentSource, type SuiteDocument, suiteDocument } from '../../suite/document.ts';
-import { listOf, objectOf, oneOrMany, textOf } from '../../suite/fields.ts';
-import { SuiteLoader } from '../../suite/load.ts';
 import { contentHash } from '../../system/hash.ts';
-import { structure } from '../../validate/rules/structure.ts';
 import { invalid } from '../errors.ts';
 import { BRANCH_QUERY, branchOf, type Route, text } from '../route.ts';
+import { documentIn } from './suite-body.ts';
 
 const MIB = 2 ** 20;
 const FIELDS = {
@@ -17,38 +13,6 @@ const FIELDS = {
   steps: { type: 'array', items: { type: 'object' }, description: 'In the suite format, with no include.' },
 };
 const STRING = { type: 'string' };
-
-/** Checks the structure only. The other rules run a suite's JavaScript or send its requests, which is for clients to do. */
-async function documentIn({
-  format_version = 1,
-  name,
-  description = null,
-  labels = null,
-  variables = null,
-  steps,
-}: JsonObject): Promise<SuiteDocument> {
-  if (!Array.isArray(steps)) throw invalid('"steps" must be a list.');
-  for (const step of listOf(steps).map(objectOf)) {
-    const files = Object.values(objectOf(step.multipart))
-      .flatMap(oneOrMany)
-      .map((part) => (isObject(part) && textOf(part.file)) || '');
-    if ('include' in step) throw invalid('a stored suite has no "include": write its steps out.');
-    if (files.some((file) => /^[\\/]|^\w:|(?:^|[\\/])\.\.(?:[\\/]|$)/.test(file)))
-      throw invalid('a file to upload must lie under the working directory.');
-  }
-  const loader = new SuiteLoader();
-  const [suite] = loader.loadFile(
-    documentSource('suite.json', { format_version, name: text(name, 'name'), description, labels, variables, steps }),
-  );
-  const problems = [...loader.problems, ...(suite ? await structure({ suite, given: new Set() }) : [])];
-  if (suite && problems.length === 0) return suiteDocument(suite);
-  throw invalid(
-    problems
-      .slice(0, 20)
-      .map(({ stepIndex, message }) => (stepIndex === undefined ? message : `step ${stepIndex + 1}: ${message}`))
-      .join('\n'),
-  );
-}
 
 const SUITES = '/apps/{app_id}/test-suites';
 const SUITE = `${SUITES}/{suite_id}`;
