@@ -16,7 +16,7 @@ export interface CheckOptions extends RequestOptions {
   fillResponses?: boolean;
 }
 
-export interface Validation {
+interface Validation {
   suites: Suite[];
   live: boolean;
   /** The files that got samples. */
@@ -60,9 +60,9 @@ function requireOwnFiles(suites: Suite[]): void {
 /** Refuses with every violation at once. `loading` are those that the loader found. */
 export async function requireStaticRules(suites: Suite[], loading: Problem[], options: CheckOptions, session: Session) {
   const given = new Set((await givenVariables(options, session.secrets)).keys());
+  const circumstances = { willFill: !!options.fillResponses, found: loading };
   const problems = [loading];
-  for (const suite of suites)
-    problems.push(await checkStatically({ suite, given }, { willFill: !!options.fillResponses }));
+  for (const suite of suites) problems.push(await checkStatically({ suite, given }, circumstances));
   await refuse(problems.flat(), 'no request was sent', session, `A valid step:\n\n${STEP_SKELETON}`);
 }
 
@@ -88,8 +88,7 @@ async function refuse(problems: Problem[], consequence: string, session: Session
   if (problems.length === 0) return;
   // An included file breaks a rule once, however many suites include it.
   const all = await describeProblems(problems, session);
-  const violations = [
-    ...new Map(all.map((one) => [`${one.file}:${one.line} ${one.step_name} ${one.message}`, one])).values(),
-  ];
+  const distinct = new Map(all.map((one) => [`${one.file}:${one.line} ${one.step_name} ${one.message}`, one]));
+  const violations = [...distinct.values()];
   throw new Refusal(`${count(violations.length, 'violation')}; ${consequence}.`, violations, help);
 }

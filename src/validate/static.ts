@@ -18,9 +18,27 @@ const RULES: Rule[] = [
   contradictsResponse,
 ];
 
-/** Every violation that shows without a request, in the order of the steps. */
-export async function checkStatically(subject: Subject, { willFill }: { willFill: boolean }): Promise<Problem[]> {
+interface Circumstances {
+  /** The samples will be taken from the app. */
+  willFill: boolean;
+  /** What has been found already, by the loader above all. */
+  found?: readonly Problem[];
+}
+
+/** Every further violation that shows without a request, in the order of the steps. */
+export async function checkStatically(subject: Subject, { willFill, found = [] }: Circumstances): Promise<Problem[]> {
   const problems: Problem[][] = [];
   for (const rule of RULES) if (!willFill || rule !== responseRequired) problems.push(await rule(subject));
-  return problems.flat().sort((a, b) => (a.stepIndex ?? -1) - (b.stepIndex ?? -1));
+  // The loader leaves a broken assertion out, and has said so: its step is not one that asserts nothing.
+  const broken = new Set(found.flatMap((problem) => assertListOf(problem) ?? []));
+  return problems
+    .flat()
+    .filter((problem) => problem.rule !== 'assertion-required' || !broken.has(assertListOf(problem) ?? ''))
+    .sort((a, b) => (a.stepIndex ?? -1) - (b.stepIndex ?? -1));
+}
+
+/** Names the `assert` that a problem is at or in. */
+function assertListOf({ at }: Problem): string | undefined {
+  if (!('path' in at) || !at.path.includes('assert')) return undefined;
+  return [at.source.file, at.document, ...at.path.slice(0, at.path.indexOf('assert'))].join('/');
 }

@@ -66,6 +66,17 @@ test('structure', () =>
     'broken extract': [[read('/', { extract: { a: '$.a[' } })], ['structure']],
   }));
 
+test('a broken assertion is told once, and not as a missing one too', () =>
+  judge({
+    'misspelt type': [[read('/', { assert: [{ type: 'status_cod', expected: 200 }] })], ['structure']],
+    'nothing expected': [[read('/', { assert: [{ type: 'status_code' }] })], ['structure']],
+    'no list': [[read('/', { assert: 'ok' })], ['structure']],
+    'beside a step that has none': [
+      [read('/', { assert: [{ type: 'nope' }] }), read('/', { assert: undefined })],
+      ['structure', 'assertion-required'],
+    ],
+  }));
+
 test('undefined-variable', async () => {
   const BROKEN = ['undefined-variable'];
   const messages = await judge(
