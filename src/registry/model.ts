@@ -18,6 +18,9 @@ export interface Branch {
   created_at: string;
 }
 
+/** Neither merged nor closed. */
+export const isLive = ({ status }: Branch) => status === MAIN || status === 'open';
+
 /** A suite as one branch sees it. It is a valid suite document, so what `get` prints, `update` takes back. */
 export type StoredSuite = {
   suite_id: string;
@@ -49,7 +52,7 @@ export interface HistoryEvent {
   suite_name: string | null;
   detail: string;
 }
-export type SuiteAction = 'created' | 'updated' | 'deleted' | 'recorded';
+type SuiteAction = 'created' | 'updated' | 'deleted' | 'recorded';
 
 export interface Merge extends Branch {
   changes: { suite_id: string; name: string; change: 'created' | 'updated' | 'deleted' }[];
@@ -57,6 +60,11 @@ export interface Merge extends Branch {
 
 /** Whose version of a suite a merge keeps when both changed it. */
 export type Side = 'branch' | 'main';
+
+export interface HistoryFilter {
+  branchId?: string | undefined;
+  suiteId?: string | undefined;
+}
 
 export interface RunFilter {
   appId?: string | undefined;
@@ -92,10 +100,7 @@ export interface Registry {
   ): Promise<StoredSuite>;
   deleteSuite(branch: Branch, suiteId: string): Promise<StoredSuite>;
   /** The newest first. */
-  history(
-    appId: string,
-    filter: { branchId?: string | undefined; suiteId?: string | undefined },
-  ): Promise<HistoryEvent[]>;
+  history(appId: string, filter: HistoryFilter): Promise<HistoryEvent[]>;
 
   /** Stores a recording by its content hash, and resolves to that. */
   putMocks(branch: Branch, content: string): Promise<string>;

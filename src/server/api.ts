@@ -5,19 +5,19 @@ import { sqlRegistry } from '../registry/sql/registry.ts';
 import type { Database } from '../registry/sql/tables.ts';
 import { reasonOf } from '../system/errors.ts';
 import { contentHash } from '../system/hash.ts';
+import { writeOnce } from './answers.ts';
 import { invalid } from './errors.ts';
 import type { Guard } from './guard.ts';
 import { Keys } from './keys.ts';
 import { API_ROOT, openApiDocument } from './openapi.ts';
 import { pageOf } from './paging.ts';
-import type { Call, Route } from './route.ts';
+import { type Call, isRepeatable, type Route } from './route.ts';
 import { APP_ROUTES } from './routes/apps.ts';
 import { KEY_ROUTES } from './routes/keys.ts';
 import { RUN_ROUTES } from './routes/runs.ts';
 import { SUITE_ROUTES } from './routes/suites.ts';
 
 const ROUTES: Route[] = [...APP_ROUTES, ...SUITE_ROUTES, ...RUN_ROUTES, ...KEY_ROUTES];
-const DAY_MS = 24 * 3600 * 1000;
 
 export function sendJson(reply: FastifyReply, answer: { meta?: object; [field: string]: unknown }): FastifyReply {
   return reply
@@ -28,7 +28,7 @@ export function sendJson(reply: FastifyReply, answer: { meta?: object; [field: s
 export function addApi(server: FastifyInstance, db: Database, guard: Guard): void {
   server.get(`${API_ROOT}/openapi.json`, { config: { scope: 'read' } }, async () => openApiDocument(ROUTES));
   for (const route of ROUTES) {
-    const { method, path, scope, maxBodyBytes, order } = route;
+    const { method, path, scope, maxBodyBytes } = route;
     server.route({
       method,
       url: API_ROOT + path.replace(/\{(\w+)\}/g, ':$1'),
@@ -36,12 +36,14 @@ export function addApi(server: FastifyInstance, db: Database, guard: Guard): voi
       bodyLimit: maxBodyBytes,
       async handler(request, reply) {
         const given = { params: paramsOf(request), body: bodyOf(request), key: guard.keyOf(request) };
-        const run = (on: Database) => route.handle({ ...given, registry: sqlRegistry(on), keys: new Keys(on) });
-        const token = method === 'GET' || route.isSecret ? undefined : request.headers['idempotency-key'];
-        const data = await (token
-          ? once(db, contentHash([given.key.key_id, method, request.url, token].join('\n')), run)
-          : run(db));
-        return sendJson(reply, order && Array.isArray(data) ? pageOf(data, order, given.params) : { data });
+        const callOn = (on: Database): Call => ({ ...given, db: on, registry: sqlRegistry(on), keys: new Keys(on) });
+        if ('list' in route) return sendJson(reply, await pageOf(route, callOn(db)));
+
+        const run = (on: Database) => route.handle(callOn(on));
+        const token = isRepeatable(route) ? request.headers['idempotency-key'] : undefined;
+        if (!token) return sendJson(reply, { data: await run(db) });
+        const requestHash = contentHash([given.key.key_id, method, request.url, token].join('\n'));
+        return sendJson(reply, { data: await writeOnce(db, requestHash, run) });
       },
     });
   }
@@ -63,44 +65,4 @@ function bodyOf({ body }: FastifyRequest): JsonObject {
     throw invalid(`${reasonOf(error)}.`);
   }
   throw invalid('the body must be a JSON object.');
-}
-
-/** A write and the note that it was made are one transaction, so a client that never heard the answer can ask again. */
-function once(
-  db: Database,
-  request_hash: string,
-  write: (transaction: Database) => Promise<unknown>,
-): Promise<unknown> {
-  return db.transaction().execute(async (transaction) => {
-    const note = { request_hash, answer: '', at: new Date().toISOString() };
-    // While another instance is still at the same request, this waits for it.
-    const isFirst = await transaction
-      .insertInto('answers')
-      .values(note)
-      .onConflict((conflict) => conflict.doNothing())
-      .returning('at')
-      .executeTakeFirst();
-    if (!isFirst) {
-      const { answer } = await transaction
-        .selectFrom('answers')
-        .select('answer')
-        .where('request_hash', '=', request_hash)
-        .executeTakeFirstOrThrow();
-      return parseJson(answer);
-    }
-    const data = await write(transaction);
-    await transaction
-      .updateTable('answers')
-      .set({ answer: stringifyJson(data) })
-      .where('request_hash', '=', request_hash)
-      .execute();
-    return data;
-  });
-}
-
-export async function forgetOldAnswers(db: Database): Promise<void> {
-  await db
-    .deleteFrom('answers')
-    .where('at', '<', new Date(Date.now() - DAY_MS).toISOString())
-    .execute();
 }

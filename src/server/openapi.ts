@@ -2,13 +2,13 @@ import { mapValues } from '../json/value.ts';
 import { VERSION } from '../system/version.ts';
 import { STATUS_OF } from './errors.ts';
 import { PAGE_QUERY } from './paging.ts';
-import type { Route } from './route.ts';
+import { isRepeatable, type Route } from './route.ts';
 
 export const API_ROOT = '/client/v1';
 
 /** `fields` are names, each with ":type" unless it is a string, and "?" where it may be null. */
 function object(fields: string) {
-  const properties = fields.split(' ').map((field) => {
+  const properties = fields.split(/\s+/).map((field) => {
     const [name = '', type = 'string'] = field.replace('?', '').split(':');
     return [name, { type, ...(type === 'array' && { items: {} }), ...(field.endsWith('?') && { nullable: true }) }];
   });
@@ -19,11 +19,11 @@ const SCHEMAS = mapValues(
   {
     App: 'app_id name created_at created:boolean',
     Branch: 'branch_id app_id name status created_at created:boolean changes:array',
-    TestSuite:
-      'suite_id app_id branch_id revision linked:boolean test_set_id? updated_at format_version:integer name description labels:array variables:object steps:array',
+    TestSuite: `suite_id app_id branch_id revision linked:boolean test_set_id? updated_at
+      format_version:integer name description labels:array variables:object steps:array`,
     Event: 'event_id:integer at action app_id branch_id branch_name suite_id? suite_name? detail',
-    TestRun:
-      'test_run_id kind status app_id branch_id started_at total_suites:integer passed_suites:integer failed_suites:integer per_suite:array failed_steps:array',
+    TestRun: `test_run_id kind status app_id branch_id started_at
+      total_suites:integer passed_suites:integer failed_suites:integer per_suite:array failed_steps:array`,
     Mocks: 'hash content',
     ApiKey: 'key_id name scope created_at expires_at? revoked_at? api_key',
     Meta: 'request_id total:integer next_cursor?',
@@ -36,7 +36,9 @@ const json = (properties: object) => ({
   'application/json': { schema: { type: 'object', properties, required: Object.keys(properties) } },
 });
 
-function operation({ method, path, scope, summary, query, body, returns, order, isSecret }: Route) {
+function operation(route: Route) {
+  const { path, scope, summary, query, body, returns } = route;
+  const isList = 'list' in route;
   const parameter = (place: string, name: string, description?: string) => ({
     name,
     in: place,
@@ -44,17 +46,16 @@ function operation({ method, path, scope, summary, query, body, returns, order, 
     required: place === 'path',
     schema: { type: 'string' },
   });
-  const repeatable =
-    method === 'GET' || isSecret
-      ? []
-      : [parameter('header', 'Idempotency-Key', 'A repeat with the same value gets the first answer, for a day.')];
+  const repeatable = isRepeatable(route)
+    ? [parameter('header', 'Idempotency-Key', 'A repeat with the same value gets the first answer, for a day.')]
+    : [];
   return {
     summary,
     description: `Needs the scope ${scope}.`,
     'x-scope': scope,
     parameters: [
       ...[...path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => parameter('path', name)),
-      ...Object.entries({ ...query, ...(order && PAGE_QUERY) }).map(([name, description]) =>
+      ...Object.entries({ ...query, ...(isList && PAGE_QUERY) }).map(([name, description]) =>
         parameter('query', name, description),
       ),
       ...repeatable,
@@ -73,7 +74,7 @@ function operation({ method, path, scope, summary, query, body, returns, order, 
     responses: {
       200: {
         description: 'Done.',
-        content: json({ data: order ? { type: 'array', items: ref(returns) } : ref(returns), meta: ref('Meta') }),
+        content: json({ data: isList ? { type: 'array', items: ref(returns) } : ref(returns), meta: ref('Meta') }),
       },
       default: { $ref: '#/components/responses/Error' },
     },

@@ -1,6 +1,7 @@
 import type { Json, JsonObject } from '../json/value.ts';
 import { NotFound } from '../registry/errors.ts';
 import type { Branch, Registry } from '../registry/model.ts';
+import type { Database, Slice, Sliced } from '../registry/sql/tables.ts';
 import { invalid } from './errors.ts';
 import type { ApiKey, Keys, Scope } from './keys.ts';
 
@@ -10,12 +11,15 @@ export interface Call {
   params: Record<string, string | undefined>;
   body: JsonObject;
   key: ApiKey;
+  db: Database;
   registry: Registry;
   keys: Keys;
 }
 
 /** An entry of the table from which both the server and its OpenAPI document are made. */
-export interface Route {
+export type Route = ItemRoute | ListRoute;
+
+interface Described {
   method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   path: string;
   scope: Scope;
@@ -27,12 +31,24 @@ export interface Route {
   maxBodyBytes?: number;
   /** The name of the answer's schema; for a list, of its items. */
   returns: string;
-  /** Makes the answer a paged list, in the order of this text. It must be unique, so that no page loses an item to a write. */
-  order?: { by(item: never): string; descending?: boolean };
   /** The answer must never be stored, so the request cannot be repeated by its Idempotency-Key. */
   isSecret?: boolean;
+}
+
+interface ItemRoute extends Described {
   handle(call: Call): Promise<unknown>;
 }
+
+/** Its answer is paged. */
+export interface ListRoute extends Described {
+  /** A list that grows without bound gives the slice. Any other gives all its items, to be sorted by position and cut. */
+  list(call: Call, slice: Slice): Promise<Sliced<unknown> | unknown[]>;
+  /** What a cursor holds. It must be unique, so that no page loses an item to a write. */
+  positionOf(item: never): string;
+}
+
+/** Whether it heeds an Idempotency-Key. */
+export const isRepeatable = ({ method, isSecret }: Route) => method !== 'GET' && !isSecret;
 
 export const BRANCH_QUERY = { branch_id: 'The branch; main when left out.' };
 

@@ -3,11 +3,11 @@ import type { Session } from '../flows/session.ts';
 import type { Database } from '../registry/sql/tables.ts';
 import { CannotRun, errorCode, reasonOf } from '../system/errors.ts';
 import { makeIgnoredFolder, REGISTRY_FILE, STORE } from '../system/files.ts';
-import { forgetOldAnswers } from './api.ts';
+import { forgetOldAnswers } from './answers.ts';
 import { Keys } from './keys.ts';
 import { createServer } from './server.ts';
 
-export interface ServeOptions {
+interface ServeOptions {
   host?: string;
   port?: number;
   database?: string;

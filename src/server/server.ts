@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
-import { sqlRegistry } from '../registry/sql/registry.ts';
 import type { Database } from '../registry/sql/tables.ts';
 import { renderPage } from '../report/html/shell.ts';
 import { reasonOf } from '../system/errors.ts';
@@ -11,7 +10,7 @@ import { Keys } from './keys.ts';
 import { addPages, sendPage } from './pages/routes.ts';
 import { errorPage, signInPage } from './pages/views.ts';
 
-export interface ServerSettings {
+interface ServerSettings {
   maxRate: number;
   log(message: string): void;
 }
@@ -60,6 +59,6 @@ export function createServer(db: Database, { maxRate, log }: ServerSettings): Fa
     return sendJson(reply, { data: { status: 'ok' } });
   });
   addApi(server, db, guard);
-  addPages(server, sqlRegistry(db), keys);
+  addPages(server, db, keys);
   return server;
 }

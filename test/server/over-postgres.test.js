@@ -9,6 +9,7 @@ import { serve } from '../support/server.js';
 import { get } from '../support/suites.js';
 import { seedApp, startServer } from '../support/team.js';
 import { usersSuite } from '../support/users-app.js';
+import { testPaging } from './paging.js';
 
 let postgres;
 let databases = 0;
@@ -27,6 +28,7 @@ async function instances(count) {
 }
 
 testRegistryCommands(async (options) => registryProject({ ...options, env: (await instances(1))[0].env }));
+testPaging(async () => (await instances(1))[0]);
 
 test('through two instances, one checkout creates and records a suite, and a clean one replays it', async () => {
   const [one, two] = await instances(2);

@@ -1,11 +1,14 @@
 import { stringifyJson } from '../../json/text.ts';
-import { parseReport } from '../../report/store.ts';
-import { CannotRun, reasonOf } from '../../system/errors.ts';
+import { CannotRun } from '../../system/errors.ts';
 import { contentHash } from '../../system/hash.ts';
 import type { Branch, Connection, StoredSuite } from '../model.ts';
 import { runPath, suitePath } from '../pages/paths.ts';
 import { byName } from '../rules.ts';
+import { parseRun } from '../runs.ts';
 import { ApiClient, type Server } from './client.ts';
+
+/** For lists whose items are small, and many. */
+const LONG_PAGES = { limit: '1000' };
 
 /** The registry on a team's server. The rules are the server's; this only carries the calls. */
 export function httpRegistry(server: Server): Connection {
@@ -31,7 +34,7 @@ export function httpRegistry(server: Server): Connection {
       on(branch, 'PUT', ['test-suites', suite_id], { ...document, revision }),
     deleteSuite: (branch, suiteId) => on(branch, 'DELETE', ['test-suites', suiteId]),
     history: (appId, { branchId, suiteId }) =>
-      api.list(['apps', appId, 'history'], { branch_id: branchId, suite_id: suiteId }),
+      api.list(['apps', appId, 'history'], { branch_id: branchId, suite_id: suiteId, ...LONG_PAGES }),
 
     putMocks: async (branch, content) =>
       (await on<{ hash: string }>(branch, 'PUT', ['mocks', contentHash(content)], { content })).hash,
@@ -45,16 +48,11 @@ export function httpRegistry(server: Server): Connection {
     linkSuite: (branch, { suite_id, ...link }) => on(branch, 'PUT', ['test-suites', suite_id, 'recording'], link),
 
     saveRun: (branch, report) => on(branch, 'POST', ['test-runs'], report),
-    listRuns: ({ appId, branchId, kind }) =>
-      api.list(appId === undefined ? ['test-runs'] : ['apps', appId, 'test-runs'], { branch_id: branchId, kind }),
-    async getRun(runId) {
-      const text = stringifyJson(await api.call('GET', ['test-runs', runId]));
-      try {
-        return parseReport(text);
-      } catch (error) {
-        throw new CannotRun(`cannot read the run ${runId}: ${reasonOf(error)}.`);
-      }
+    listRuns({ appId, branchId, kind }) {
+      const path = appId === undefined ? ['test-runs'] : ['apps', appId, 'test-runs'];
+      return api.list(path, { branch_id: branchId, kind, ...LONG_PAGES });
     },
+    getRun: async (runId) => parseRun(runId, stringifyJson(await api.call('GET', ['test-runs', runId]))),
 
     suiteUrl: async (_branch, suite) => server.url + suitePath(suite),
     runUrl: async ({ test_run_id }) => server.url + runPath(test_run_id),

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
-import type { Branch, HistoryEvent } from '../model.ts';
-import type { Database } from './tables.ts';
+import type { Branch, HistoryEvent, HistoryFilter } from '../model.ts';
+import type { Database, Slice, Sliced } from './tables.ts';
 
 /** Makes every other write to the app wait until this transaction ends. */
 export async function lockApp(db: Database, appId: string): Promise<void> {
@@ -27,13 +27,26 @@ export async function addEvent(
     .execute();
 }
 
-export function history(
+function eventsOf(db: Database, appId: string, { branchId, suiteId }: HistoryFilter) {
+  let query = db.selectFrom('events').where('app_id', '=', appId);
+  if (branchId !== undefined) query = query.where('branch_id', '=', branchId);
+  if (suiteId !== undefined) query = query.where('suite_id', '=', suiteId);
+  return query;
+}
+
+export function history(db: Database, appId: string, filter: HistoryFilter): Promise<HistoryEvent[]> {
+  return eventsOf(db, appId, filter).selectAll().orderBy('event_id', 'desc').execute();
+}
+
+export async function sliceOfHistory(
   db: Database,
   appId: string,
-  filter: { branchId?: string | undefined; suiteId?: string | undefined },
-) {
-  let query = db.selectFrom('events').selectAll().where('app_id', '=', appId).orderBy('event_id', 'desc');
-  if (filter.branchId !== undefined) query = query.where('branch_id', '=', filter.branchId);
-  if (filter.suiteId !== undefined) query = query.where('suite_id', '=', filter.suiteId);
-  return query.execute();
+  filter: HistoryFilter,
+  { after, limit }: Slice<number>,
+): Promise<Sliced<HistoryEvent>> {
+  const all = eventsOf(db, appId, filter);
+  const rest = after === undefined ? all : all.where('event_id', '<', after);
+  const items = await rest.selectAll().orderBy('event_id', 'desc').limit(limit).execute();
+  const { total } = await all.select(db.fn.countAll().as('total')).executeTakeFirstOrThrow();
+  return { items, total: Number(total) };
 }

@@ -40,3 +40,15 @@ export interface Tables {
 
 export type Database = Kysely<Tables>;
 export type SuiteRow = Tables['suites'];
+
+/** Asks for a part of a list: at most `limit` items, from the one that follows `after`. */
+export interface Slice<Position = string> {
+  after: Position | undefined;
+  limit: number;
+}
+
+/** That part, and the length of the whole list. */
+export interface Sliced<Item> {
+  items: Item[];
+  total: number;
+}

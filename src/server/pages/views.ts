@@ -1,13 +1,13 @@
-import type { App, Branch, StoredSuite } from '../../registry/model.ts';
+import { type App, type Branch, isLive, type StoredSuite } from '../../registry/model.ts';
 import { dataTable, time } from '../../registry/pages/parts.ts';
 import { appPath, runPath, suitePath } from '../../registry/pages/paths.ts';
 import styles from '../../registry/pages/registry.css' with { type: 'text' };
+import type { Sliced } from '../../registry/sql/tables.ts';
 import { type Content, html, type Markup } from '../../report/html/markup.ts';
 import type { Page } from '../../report/html/shell.ts';
 import type { RunSummary } from '../../report/json.ts';
 import { count, formatDuration } from '../../system/words.ts';
 
-const MAX_RUNS = 200;
 const CHARTED_RUNS = 60;
 
 const page = (title: string, body: Markup): Page => ({ title, body, styles: [styles], scripts: [] });
@@ -38,26 +38,27 @@ export function appsPage(apps: App[]): Page {
   return page('Apps', html`<h1>Apps</h1><h2>${count(apps.length, 'app')}</h2>${dataTable(['Name', 'Created'], rows)}`);
 }
 
-export function appPage(
-  app: App,
-  branches: Branch[],
-  chosen: Branch | undefined,
-  runs: RunSummary[],
-  suites: StoredSuite[],
-): Page {
+interface AppView {
+  app: App;
+  branches: Branch[];
+  /** Without one, the page has the runs of all branches and the suites of main. */
+  chosen: Branch | undefined;
+  runs: Sliced<RunSummary>;
+  suites: StoredSuite[];
+}
+
+export function appPage({ app, branches, chosen, runs: { items: runs, total }, suites }: AppView): Page {
   const tabs = branches
-    .filter(({ status }) => status === 'main' || status === 'open')
+    .filter(isLive)
     .map(({ branch_id, name }) => link(`${appPath(app.app_id)}?branch_id=${branch_id}`, name));
-  const runRows = runs
-    .slice(0, MAX_RUNS)
-    .map((run) => [
-      link(runPath(run.test_run_id), time(run.started_at)),
-      html`<span class="badge ${toneOf(run)}">${run.error === undefined ? toneOf(run) : 'no verdict'}</span>`,
-      `${run.passed_suites}/${count(run.total_suites, 'suite')}`,
-      run.kind,
-      branches.find(({ branch_id }) => branch_id === run.branch_id)?.name,
-      formatDuration(run.duration_ms),
-    ]);
+  const runRows = runs.map((run) => [
+    link(runPath(run.test_run_id), time(run.started_at)),
+    html`<span class="badge ${toneOf(run)}">${run.error === undefined ? toneOf(run) : 'no verdict'}</span>`,
+    `${run.passed_suites}/${count(run.total_suites, 'suite')}`,
+    run.kind,
+    branches.find(({ branch_id }) => branch_id === run.branch_id)?.name,
+    formatDuration(run.duration_ms),
+  ]);
   const suiteRows = suites.map((suite) => [
     link(suitePath(suite), suite.name),
     suite.steps.length,
@@ -72,7 +73,7 @@ export function appPage(
         <nav>${link(appPath(app.app_id), 'all branches')}${tabs}</nav>
         ${runs.length > 0 && chart(runs.slice(0, CHARTED_RUNS).reverse())}
       </section>
-      <h2>${count(runs.length, 'run')}${runs.length > MAX_RUNS && `, the newest ${MAX_RUNS}`}</h2>
+      <h2>${count(total, 'run')}${total > runs.length && `, the newest ${runs.length}`}</h2>
       ${dataTable(['Started', 'Result', 'Passed', 'Kind', 'Branch', 'Duration'], runRows)}
       <h2>${count(suites.length, 'suite')} on ${chosen?.name ?? 'main'}</h2>
       ${dataTable(['Name', 'Steps', 'Recording', 'Updated'], suiteRows)}`,
@@ -84,8 +85,9 @@ function chart(runs: RunSummary[]): Markup {
   const longest = Math.max(1, ...runs.map(({ duration_ms }) => duration_ms));
   const bars = runs.map((run, index) => {
     const height = 15 + (85 * run.duration_ms) / longest;
-    const label = `${run.started_at}: ${run.passed_suites}/${run.total_suites} passed in ${formatDuration(run.duration_ms)}`;
-    const bar = html`<rect class="${toneOf(run)}" x="${(100 * index) / CHARTED_RUNS}%" y="${100 - height}%" width="1.3%" height="${height}%" rx="2"><title>${label}</title></rect>`;
+    const place = html`x="${(100 * index) / CHARTED_RUNS}%" y="${100 - height}%" width="1.3%" height="${height}%"`;
+    const result = `${run.passed_suites}/${run.total_suites} passed in ${formatDuration(run.duration_ms)}`;
+    const bar = html`<rect class="${toneOf(run)}" ${place} rx="2"><title>${run.started_at}: ${result}</title></rect>`;
     return link(runPath(run.test_run_id), bar);
   });
   return html`<svg class="chart" role="group" aria-label="Runs over time">${bars}</svg>`;

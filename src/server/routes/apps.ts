@@ -1,10 +1,16 @@
 import { type App, type Branch, type HistoryEvent, MAIN } from '../../registry/model.ts';
+import { sliceOfHistory } from '../../registry/sql/events.ts';
+import { badCursor } from '../paging.ts';
 import { branchOf, oneOf, type Route, text } from '../route.ts';
 
 const NAMED = { properties: { name: { type: 'string' } }, required: ['name'] };
-const BRANCH_ORDER = {
-  by: ({ status, created_at, branch_id }: Branch) => (status === MAIN ? '0' : created_at + branch_id),
-};
+const mainFirst = ({ status, created_at, branch_id }: Branch) => (status === MAIN ? '0' : created_at + branch_id);
+
+function eventIdIn(cursor: string | undefined): number | undefined {
+  if (cursor === undefined) return undefined;
+  if (/^0*\d{1,9}$/.test(cursor)) return Number(cursor);
+  throw badCursor();
+}
 
 export const APP_ROUTES: Route[] = [
   {
@@ -14,8 +20,8 @@ export const APP_ROUTES: Route[] = [
     summary: 'List apps',
     returns: 'App',
     query: { q: 'Only names that contain this.' },
-    order: { by: ({ name }: App) => name },
-    handle: ({ registry, params }) => registry.listApps(params.q),
+    positionOf: ({ name }: App) => name,
+    list: ({ registry, params }) => registry.listApps(params.q),
   },
   {
     method: 'POST',
@@ -32,8 +38,8 @@ export const APP_ROUTES: Route[] = [
     scope: 'read',
     summary: "List an app's branches, main first",
     returns: 'Branch',
-    order: BRANCH_ORDER,
-    handle: ({ registry, params }) => registry.listBranches(params.app_id ?? ''),
+    positionOf: mainFirst,
+    list: ({ registry, params }) => registry.listBranches(params.app_id ?? ''),
   },
   {
     method: 'POST',
@@ -76,8 +82,8 @@ export const APP_ROUTES: Route[] = [
     scope: 'read',
     summary: 'List the live branches that see a suite',
     returns: 'Branch',
-    order: BRANCH_ORDER,
-    handle: ({ registry, params }) => registry.branchesWith(params.suite_id ?? ''),
+    positionOf: mainFirst,
+    list: ({ registry, params }) => registry.branchesWith(params.suite_id ?? ''),
   },
   {
     method: 'GET',
@@ -86,11 +92,11 @@ export const APP_ROUTES: Route[] = [
     summary: "List an app's writes, the newest first",
     returns: 'Event',
     query: { branch_id: 'Only this branch.', suite_id: 'Only this suite.' },
-    order: { by: ({ event_id }: HistoryEvent) => String(event_id).padStart(12, '0'), descending: true },
-    handle: async (call) =>
-      call.registry.history((await branchOf(call)).app_id, {
-        branchId: call.params.branch_id,
-        suiteId: call.params.suite_id,
-      }),
+    positionOf: ({ event_id }: HistoryEvent) => String(event_id),
+    async list(call, { after, limit }) {
+      const { app_id } = await branchOf(call);
+      const filter = { branchId: call.params.branch_id, suiteId: call.params.suite_id };
+      return sliceOfHistory(call.db, app_id, filter, { after: eventIdIn(after), limit });
+    },
   },
 ];

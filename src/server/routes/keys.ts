@@ -16,8 +16,8 @@ export const KEY_ROUTES: Route[] = [
     scope: 'admin',
     summary: 'List keys',
     returns: 'ApiKey',
-    order: { by: ({ created_at, key_id }: ApiKey) => created_at + key_id },
-    handle: ({ keys }) => keys.list(),
+    positionOf: ({ created_at, key_id }: ApiKey) => created_at + key_id,
+    list: ({ keys }) => keys.list(),
   },
   {
     method: 'POST',

@@ -1,5 +1,6 @@
 import { stringifyJson } from '../../json/text.ts';
 import type { JsonObject } from '../../json/value.ts';
+import { sliceOfRuns } from '../../registry/sql/runs.ts';
 import { renderHtml } from '../../report/html/page.ts';
 import { type RunSummary, summaryOf } from '../../report/json.ts';
 import { RUN_KINDS, type RunReport } from '../../report/model.ts';
@@ -9,7 +10,7 @@ import { invalid } from '../errors.ts';
 import { BRANCH_QUERY, branchOf, oneOf, type Route } from '../route.ts';
 
 const KIND = { kind: `One of ${RUN_KINDS.join(', ')}.` };
-const NEWEST_FIRST = { by: ({ test_run_id }: RunSummary) => test_run_id, descending: true };
+const positionOf = ({ test_run_id }: RunSummary) => test_run_id;
 
 function reportIn(body: JsonObject): RunReport {
   oneOf(body.kind, 'kind', RUN_KINDS);
@@ -21,9 +22,8 @@ function reportIn(body: JsonObject): RunReport {
     renderHtml(report);
     return report;
   } catch (error) {
-    throw invalid(
-      `the body is not a report: ${error instanceof TypeError ? 'a field is missing or has the wrong type' : reasonOf(error)}.`,
-    );
+    const reason = error instanceof TypeError ? 'a field is missing or has the wrong type' : reasonOf(error);
+    throw invalid(`the body is not a report: ${reason}.`);
   }
 }
 
@@ -35,14 +35,11 @@ export const RUN_ROUTES: Route[] = [
     summary: "List an app's runs, the newest first",
     returns: 'TestRun',
     query: { ...KIND, branch_id: 'Only this branch.' },
-    order: NEWEST_FIRST,
-    async handle(call) {
-      const { branch_id: branchId, kind } = call.params;
-      return call.registry.listRuns({
-        appId: (await branchOf(call)).app_id,
-        branchId,
-        kind: oneOf(kind, 'kind', RUN_KINDS),
-      });
+    positionOf,
+    async list(call, slice) {
+      const { app_id: appId } = await branchOf(call);
+      const kind = oneOf(call.params.kind, 'kind', RUN_KINDS);
+      return sliceOfRuns(call.db, { appId, branchId: call.params.branch_id, kind }, slice);
     },
   },
   {
@@ -70,8 +67,8 @@ export const RUN_ROUTES: Route[] = [
     summary: 'List the runs of all apps, the newest first',
     returns: 'TestRun',
     query: KIND,
-    order: NEWEST_FIRST,
-    handle: ({ registry, params }) => registry.listRuns({ kind: oneOf(params.kind, 'kind', RUN_KINDS) }),
+    positionOf,
+    list: ({ db, params }, slice) => sliceOfRuns(db, { kind: oneOf(params.kind, 'kind', RUN_KINDS) }, slice),
   },
   {
     method: 'GET',

@@ -26,8 +26,8 @@ export const SUITE_ROUTES: Route[] = [
     path: SUITES,
     scope: 'read',
     summary: 'List the suites that a branch sees',
-    order: { by: ({ suite_id }: StoredSuite) => suite_id },
-    handle: async (call) => call.registry.listSuites(await branchOf(call)),
+    positionOf: ({ suite_id }: StoredSuite) => suite_id,
+    list: async (call) => call.registry.listSuites(await branchOf(call)),
   },
   {
     ...COMMON,
