@@ -11,6 +11,11 @@ export interface Drafts {
   secrets: Set<string>;
 }
 
+export interface ImportedDrafts extends Drafts {
+  /** The origin that was taken off the URLs; empty when it is not known. */
+  baseUrl: string;
+}
+
 export function draftOf(name: string, variables: JsonObject, steps: JsonObject[]): Draft {
   return { name, ...(Object.keys(variables).length > 0 && { variables }), steps };
 }

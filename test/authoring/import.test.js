@@ -128,3 +128,45 @@ test('the line to run names the folder that was written', async () => {
   const { stdout } = await work.run(['import', 'curl', 'calls.sh', '--dir', 'my suites']);
   expect(stdout).toContain("Run: reprise test-suite 'my suites' --base-url http://localhost:8080");
 });
+
+test('a method is tidied, and one that no step can have is listed', async () => {
+  const methods = [' post ', 'GET /a', '{{verb}}'];
+  const url = 'http://localhost:1/a';
+  const work = project({
+    curl: methods.map((method) => `curl -X '${method}' ${url}`).join('\n'),
+    har: { log: { entries: methods.map((method) => ({ request: { method, url }, response: { status: 200 } })) } },
+    postman: { item: methods.map((method) => ({ name: 'POST /a', request: { method, url } })) },
+  });
+  for (const kind of ['curl', 'har', 'postman']) {
+    const { json } = await work.run(['import', kind, kind, '--json']);
+    expect(parse(work.read(json.files[0])).steps, kind).toMatchObject([{ name: 'POST /a', method: 'POST' }]);
+    expect(json.not_imported, kind).toMatchObject(Array(2).fill({ reason: expect.stringContaining('its method') }));
+  }
+});
+
+test("a curl command keeps its method without its file, and an option's value is not its URL", async () => {
+  const options = ['-d @body.json', '-T body.json', '-G -d a=1', '--retry-delay 2', '--tlspassword hush-1'];
+  const work = project({ 'calls.sh': options.map((option) => `curl ${option} http://localhost:1/a`).join('\n') });
+  const { json, stdout } = await work.run(['import', 'curl', 'calls.sh', '--json']);
+  expect(parse(work.read(json.files[0])).steps.map(({ method, url }) => `${method} ${url}`)).toEqual(
+    ['POST', 'PUT', 'GET', 'GET', 'GET'].map((method) => `${method} /a`),
+  );
+  expect(work.everything('reprise') + stdout).not.toContain('hush');
+});
+
+test("a login in a Postman variable's URL becomes a secret, whichever origin it is for", async () => {
+  const variable = [
+    { key: 'main', value: 'http://ada:hush-1@localhost:1' },
+    { key: 'other', value: 'http://bob:hush-2@localhost:2' },
+  ];
+  const item = ['{{main}}/a', '{{main}}/b', '{{other}}/c'].map((request) => ({ name: 'call', request }));
+  const work = project({ 'c.json': { variable, item } });
+  const { json, stdout } = await work.run(['import', 'postman', 'c.json', '--json']);
+  expect(work.everything('reprise') + stdout).not.toContain('hush');
+  expect(json).toMatchObject({ base_url: 'http://localhost:1', secrets: ['basic_auth', 'basic_auth_2'] });
+  expect(parse(work.read(json.files[0])).steps).toMatchObject([
+    { url: '/a', headers: { Authorization: 'Basic {{basic_auth}}' } },
+    { url: '/b' },
+    { url: 'http://localhost:2/c', headers: { Authorization: 'Basic {{basic_auth_2}}' } },
+  ]);
+});

@@ -1,11 +1,11 @@
-import { isSecretField, type Secrets } from '../../system/secrets.ts';
+import { isSecretField, MIN_LEARNED_LENGTH, type Secrets } from '../../system/secrets.ts';
 import { Variables } from '../variables.ts';
 
-/** A shorter value may turn up anywhere by chance, so it is not masked. */
-const MIN_KNOWN_LENGTH = 6;
-/** A named value in JSON, in a form or a query, and in XML. */
-const NAMED_VALUE =
-  /(?<="([\w-]{1,99})"\s{0,9}:\s{0,9}")(?!")[^"\\]*(?:\\.[^"\\]*)*|(?<=(?:^|[?&])([\w-]{1,99})=)[^&\s"<]+|(?<=<(?:\w{1,20}:)?([\w-]{1,99})(?: [^<>]{0,200})?>)[^<]+(?=<\/)/g;
+// Each matches a value, and captures its name.
+const IN_JSON = /(?<="([\w-]{1,99})"\s{0,9}:\s{0,9}")(?!")[^"\\]*(?:\\.[^"\\]*)*/;
+const IN_FORM = /(?<=(?:^|[?&])([\w-]{1,99})=)[^&\s"<]+/;
+const IN_XML = /(?<=<(?:\w{1,20}:)?([\w-]{1,99})(?: [^<>]{0,200})?>)[^<]+(?=<\/)/;
+const NAMED_VALUE = new RegExp([IN_JSON, IN_FORM, IN_XML].map(({ source }) => source).join('|'), 'g');
 const STRING_LITERAL = /(["'`])((?:\\.|(?!\1)[^\\])*)\1/g;
 
 /** Wider than a run's masking, which sees answers too: in a request, PWD is a password. */
@@ -52,18 +52,20 @@ export class SecretVariables {
     const identity = value || wanted;
     const name = this.byValue.get(identity) ?? this.variables.reserve(wanted.toLowerCase().replace(/^x-/, ''));
     this.byValue.set(identity, name);
-    this.names.add(name);
-    if (value.length >= MIN_KNOWN_LENGTH) this.secrets.add(value);
+    this.add(name, value);
     return `{{${name}}}`;
+  }
+
+  /** For a credential that has its variable already. */
+  add(name: string, value: string): void {
+    this.names.add(name);
+    if (value.length >= MIN_LEARNED_LENGTH) this.secrets.add(value);
   }
 
   /** A header's value, in which `replace` may know the credential as something else. */
   inHeader(name: string, value: string, replace: (credential: string) => string | undefined = () => undefined): string {
     const [, scheme = '', credential = value] = /^((?:Bearer|Basic|Token) )(.+)$/i.exec(value) ?? [];
-    return (
-      scheme +
-      (replace(credential) ??
-        this.placeholder(scheme === '' ? name : /^basic/i.test(scheme) ? 'basic_auth' : 'token', credential))
-    );
+    const wanted = scheme === '' ? name : /^basic/i.test(scheme) ? 'basic_auth' : 'token';
+    return scheme + (replace(credential) ?? this.placeholder(wanted, credential));
   }
 }

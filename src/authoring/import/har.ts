@@ -3,25 +3,17 @@ import { asText } from '../../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../../json/value.ts';
 import { type Header, headerValues, withoutHeaders } from '../../runner/http/message.ts';
 import { jsonIn } from '../../sandbox/protocols/http/content.ts';
-import { listOf, numberOf, objectOf, textOf } from '../../suite/fields.ts';
+import { listOf, objectOf } from '../../suite/fields.ts';
 import type { Trail } from '../../suite/noise.ts';
 import { isSecretHeader, type Secrets } from '../../system/secrets.ts';
-import { type Drafts, draftOf, statusIs } from '../draft.ts';
+import { type Drafts, draftOf, type ImportedDrafts, statusIs } from '../draft.ts';
 import { lastWord, singular } from '../generate/api.ts';
 import { SecretVariables } from './credentials.ts';
-import { type Flow, mainOrigin, type SeenRequest, stepOf } from './request.ts';
+import { type Entry, readEntry } from './har-entry.ts';
+import { type Flow, mainOrigin, stepOf } from './request.ts';
 
 const ASSET = /^(?:image|font|audio|video)\/|css|javascript|wasm/;
 const ID = /^(?:_?id|uuid|slug)$|[_-]id$|[a-z]I[dD]$/;
-
-interface Entry {
-  request: SeenRequest;
-  status: number;
-  type: string;
-  answerHeaders: Header[];
-  answer: Json | undefined;
-  hasFile: boolean;
-}
 
 /** A value that an answer gave, and where a step can extract it. */
 interface Given {
@@ -31,26 +23,23 @@ interface Given {
   noun: string;
 }
 
-export function importHar(document: Json, name: string, known: Secrets): Drafts & { baseUrl: string } {
+export function importHar(document: Json, name: string, known: Secrets): ImportedDrafts {
   const leftOut: Drafts['leftOut'] = [];
-  const all = listOf(objectOf(objectOf(document).log).entries).map(
-    (entry, index) =>
-      readEntry(objectOf(entry)) ??
-      void leftOut.push({ request: `entry ${index + 1}`, reason: 'it has no http(s) URL' }),
-  );
-  const entries = all.filter((entry) => entry !== undefined);
-  const baseUrl = mainOrigin(
-    (entries.some(({ answer }) => answer) ? entries.filter(({ answer }) => answer) : entries).map(
-      ({ request }) => request.url.origin,
-    ),
-  );
+  const entries: Entry[] = [];
+  for (const [index, written] of listOf(objectOf(objectOf(document).log).entries).entries()) {
+    const entry = readEntry(objectOf(written));
+    if (typeof entry === 'string') leftOut.push({ request: `entry ${index + 1}`, reason: entry });
+    else entries.push(entry);
+  }
+  // A page's files may outnumber the calls to its API.
+  const withJson = entries.filter(({ answer }) => answer);
+  const baseUrl = mainOrigin((withJson.length > 0 ? withJson : entries).map(({ request }) => request.url.origin));
   const secrets = new SecretVariables(known);
-  const [givens, byShape, cookies, sent] = [
-    new Map<string, Given[]>(),
-    new Map<string, JsonObject>(),
-    new Set<string>(),
-    new Set<string>(),
-  ];
+  const givens = new Map<string, Given[]>();
+  const byShape = new Map<string, JsonObject>();
+  const cookies = new Set<string>();
+  // What the client sent before any answer gave it is its own, also where an answer echoes it.
+  const sent = new Set<string>();
 
   const flow: Flow = (value, key) => {
     const given = sourceOf(value, key, givens.get(value) ?? []);
@@ -97,36 +86,6 @@ export function importHar(document: Json, name: string, known: Secrets): Drafts 
     response,
   }));
   return { suites: steps.length > 0 ? [draftOf(name, {}, steps)] : [], leftOut, secrets: secrets.names, baseUrl };
-}
-
-function readEntry({ request, response }: JsonObject): Entry | undefined {
-  const [asked, answered] = [objectOf(request), objectOf(response)];
-  const url = textOf(asked.url) ?? '';
-  if (!/^https?:/i.test(url) || !URL.canParse(url)) return undefined;
-  const pairs = (list: Json | undefined) =>
-    listOf(list)
-      .map(objectOf)
-      .map(({ name, value }): Header => [textOf(name) ?? '', textOf(value) ?? '']);
-  const [posted, content] = [objectOf(asked.postData), objectOf(answered.content)];
-  const type = textOf(posted.mimeType);
-  const headers = type
-    ? [...withoutHeaders(pairs(asked.headers), ['content-type']), ['Content-Type', type] as const]
-    : pairs(asked.headers);
-  const fields = pairs(listOf(posted.params).filter((part) => !objectOf(part).fileName));
-  const multipart =
-    type?.startsWith('multipart/') && listOf(posted.params).length > 0 ? Object.fromEntries(fields) : undefined;
-  const body = textOf(posted.text) ?? new URLSearchParams(Object.fromEntries(fields)).toString();
-  return {
-    request: { method: textOf(asked.method)?.toUpperCase() ?? 'GET', url: new URL(url), headers, body, multipart },
-    // The runner has no cache, so it gets the whole answer.
-    status: answered.status === 304 ? 200 : (numberOf(answered.status) ?? 0),
-    type: textOf(content.mimeType) ?? '',
-    answerHeaders: pairs(answered.headers),
-    answer: jsonIn(
-      Buffer.from(textOf(content.text) ?? '', content.encoding === 'base64' ? 'base64' : 'utf8').toString(),
-    ),
-    hasFile: fields.length < listOf(posted.params).length,
-  };
 }
 
 function whySkipped({ request, status, type }: Entry, origin: string): string | undefined {

@@ -3,7 +3,8 @@ import { isScalar, type Json, type JsonObject } from '../../json/value.ts';
 import { type Header, headerValue } from '../../runner/http/message.ts';
 import { fieldsOf } from '../../sandbox/protocols/http/content.ts';
 import { asLiteral } from '../../suite/template.ts';
-import { isSecretHeader, percentDecoded } from '../../system/secrets.ts';
+import { percentDecoded } from '../../system/escapes.ts';
+import { isSecretHeader } from '../../system/secrets.ts';
 import { isCredential, mapCredentials, type SecretVariables } from './credentials.ts';
 
 /** A request as a HAR or a curl line has it: every value in it is a literal. */
@@ -16,8 +17,21 @@ export interface SeenRequest {
 }
 
 /** A browser or a client adds these by itself, and so will the runner. */
-const AUTOMATIC =
-  /^(?::|sec-|if-(?:none-match|modified-since)$|(?:host|connection|content-length|accept-(?:encoding|language)|user-agent|referer|priority|pragma|cache-control|dnt|te|upgrade-insecure-requests)$)/i;
+const AUTOMATIC = new Set(
+  `host connection content-length te accept-encoding accept-language user-agent referer dnt upgrade-insecure-requests
+   priority pragma cache-control if-none-match if-modified-since`.split(/\s+/),
+);
+const isAutomatic = (name: string) => AUTOMATIC.has(name.toLowerCase()) || /^(?::|sec-)/i.test(name);
+
+export const NO_METHOD = 'its method is none that a step can have';
+
+/** As a step spells it; undefined where the file would not load with it. */
+export function methodOf(written: string | undefined): string | undefined {
+  const method = written?.trim().toUpperCase() || 'GET';
+  return /^[A-Z][A-Z_-]*$/.test(method) ? method : undefined;
+}
+
+export const basicAuth = (login: string): Header => ['Authorization', `Basic ${Buffer.from(login).toString('base64')}`];
 
 /** The placeholder for a value that an earlier answer gave, if one did. `key` is the name under which it is sent. */
 export type Flow = (value: string, key: string) => string | undefined;
@@ -41,11 +55,9 @@ export function stepOf(
     .split('/')
     .map((segment, index, all) => flow(percentDecoded(segment), `/${all[index - 1]}`) ?? segment)
     .join('/');
-  const login: Header[] = url.username
-    ? [['Authorization', `Basic ${Buffer.from(percentDecoded(`${url.username}:${url.password}`)).toString('base64')}`]]
-    : [];
+  const login = url.username || url.password ? [basicAuth(percentDecoded(`${url.username}:${url.password}`))] : [];
   const kept = [...headers, ...login].filter(
-    ([name]) => !AUTOMATIC.test(name) && !(multipart && /^content-type$/i.test(name)),
+    ([name]) => !isAutomatic(name) && !(multipart && /^content-type$/i.test(name)),
   );
   const step: JsonObject = { name: `${method} ${path}`, method, url: (url.origin === origin ? '' : url.origin) + path };
   if (url.search) step.query = templated(fieldsOf(url.search.slice(1)));

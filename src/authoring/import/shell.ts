@@ -4,7 +4,7 @@ const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t', a: '\x07',
 const PIECE = /'([^']*)'|\$'([^'\\]*(?:\\.[^'\\]*)*)'|"([^"\\]*(?:\\.[^"\\]*)*)"|\\(.)|((?:[^\s'"\\;|&$]|\$(?!'))+)/sy;
 const GAP = /(?:[^\S\n]|\\[^\S\n]*\n)+|#[^\n]*/y;
 
-export interface ShellCommand {
+interface ShellCommand {
   words: string[];
   line: number;
   /** It uses a variable or a substitution, which only a shell could expand. */

@@ -89,10 +89,14 @@ function aboutJson(trail: Trail, link: Link, terms: Terms, { not, deep }: Flags)
   const isNot = (type: string, at = trail) => ({ type: 'json_type', key: pathOf(at), expected: type, not: true });
   // Reading a member of what is missing throws in a script, so an absence counts only inside something that is there.
   const owner = (at: Trail) => (at.length > 0 ? [isNot('null', at)] : []);
-  const holds = (test: string, kind?: string) => ({
-    type: 'custom_functions',
-    expected: `function(res) { const value = res.json${trail.map((part) => `?.[${JSON.stringify(part)}]`).join('')}; return ${kind ? `${kind} && ` : ''}${not ? `!(${test})` : test} }`,
-  });
+  const access = trail.map((part) => `?.[${JSON.stringify(part)}]`).join('');
+  const holds = (test: string, kind?: string) => {
+    const verdict = (kind ? `${kind} && ` : '') + (not ? `!(${test})` : test);
+    return {
+      type: 'custom_functions',
+      expected: `function(res) { const value = res.json${access}; return ${verdict} }`,
+    };
+  };
 
   if (word === 'property') {
     const inner = [...trail, terms.literal(first)];

@@ -1,10 +1,11 @@
 import { asText } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
-import { listOf, objectOf, oneOrMany, textOf } from '../../../suite/fields.ts';
-import { placeholdersIn } from '../../../suite/template.ts';
-import { isSecretHeader, percentDecoded } from '../../../system/secrets.ts';
-import { isCredential, mapCredentials, type SecretVariables } from '../credentials.ts';
-import type { Templates } from './templates.ts';
+import { objectOf, oneOrMany, textOf } from '../../../suite/fields.ts';
+import { percentDecoded } from '../../../system/escapes.ts';
+import { isCredential } from '../credentials.ts';
+import { methodOf, NO_METHOD } from '../request.ts';
+import { authorise, basic, credential, headerOf, type Reading, textWithSecrets } from './auth.ts';
+import { entriesOf, fieldsOf } from './lists.ts';
 
 const RAW_TYPES: Record<string, string> = {
   json: 'application/json',
@@ -14,78 +15,25 @@ const RAW_TYPES: Record<string, string> = {
 };
 
 /** Postman sends these without their body, unless the request says otherwise. */
-const BODILESS = /^(?:GET|HEAD|COPY|PURGE|UNLOCK)$/i;
+const BODILESS = /^(?:GET|HEAD|COPY|PURGE|UNLOCK)$/;
 
-export interface Reading {
-  templates: Templates;
-  secrets: SecretVariables;
-  /** The variables that stand where a credential belongs. */
-  inCredentials: Set<string>;
-  note(reason: string): void;
-}
-
-/** A literal becomes a secret; so, later, do the variables in a template. */
-function credential(name: string, value: string, { templates, secrets, inCredentials }: Reading): string {
-  const template = templates.text(value);
-  const used = placeholdersIn(template);
-  for (const variable of used) inCredentials.add(variable);
-  return used.length > 0 || value === '' ? template : secrets.placeholder(name, value);
-}
-
-function textWithSecrets(text: string, reading: Reading): string {
-  return mapCredentials(
-    text,
-    (value, name) => credential(name, value, reading),
-    (rest) => reading.templates.text(rest),
-  );
-}
-
-function headerOf(name: string, value: string, reading: Reading): string {
-  if (!isSecretHeader(name) || value === '') return reading.templates.text(value);
-  if (!value.includes('{{')) return reading.secrets.inHeader(name, value);
-  if (!/^cookie$/i.test(name) || !value.includes('=')) return credential(name, value, reading);
-  return value.replace(
-    /([^=;\s]+)=([^;]+)/g,
-    (_pair, key: string, own: string) => `${key}=${credential(key, own, reading)}`,
-  );
-}
-
-/** The enabled entries of one of Postman's lists. */
-export function entriesOf(list: Json | undefined): JsonObject[] {
-  return listOf(list)
-    .map(objectOf)
-    .filter(({ disabled, enabled }) => disabled !== true && enabled !== false);
-}
-
-function fieldsOf(list: Json | undefined, read: (value: string, key: string, entry: JsonObject) => Json): JsonObject {
-  const fields = new Map<string, Json>();
-  for (const entry of entriesOf(list)) {
-    const [key, value] = [textOf(entry.key) ?? '', read(textOf(entry.value) ?? '', textOf(entry.key) ?? '', entry)];
-    const earlier = fields.get(key);
-    if (key !== '') fields.set(key, earlier === undefined ? value : [...oneOrMany(earlier), value]);
-  }
-  return Object.fromEntries(fields);
-}
-
-/** A step's request, with its whole URL. */
+/** A step's request, with its whole URL; or the reason why it can be no step. */
 export function requestOf(
   written: Json | undefined,
   auth: Json | undefined,
   behaviour: JsonObject,
   reading: Reading,
-): JsonObject {
+): JsonObject | string {
   const request = typeof written === 'string' ? { url: written } : objectOf(written);
-  const method = textOf(request.method) ?? 'GET';
-  const lines =
-    typeof request.header === 'string'
-      ? request.header
-          .split('\n')
-          .map((line) => ({ key: line.split(':')[0] ?? '', value: line.replace(/^[^:]*:\s*/, '') }))
-      : request.header;
+  const method = methodOf(textOf(request.method));
+  const address = urlOf(request.url);
+  if (method === undefined) return `the whole request: ${NO_METHOD}`;
+  if (address === '') return 'the whole request, which has no URL';
+  const lines = typeof request.header === 'string' ? headerLines(request.header) : request.header;
   const headers = fieldsOf(lines, (value, key) => headerOf(key, value, reading));
   const query: JsonObject = {};
-  const url = urlOf(request.url).replace(/(?<=^\w+:\/\/)([^/?]*)@/, (_whole, login: string) => {
-    headers.Authorization = basic(percentDecoded(login), reading);
+  const url = address.replace(/(?<=^\w+:\/\/)([^/?]*)@/, (_whole, login: string) => {
+    headers.Authorization = basic(percentDecoded(login), reading.secrets);
     return '';
   });
   authorise(objectOf(auth), { headers, query }, reading);
@@ -101,6 +49,10 @@ export function requestOf(
     ...Object.fromEntries(present),
     ...content.fields,
   };
+}
+
+function headerLines(text: string): JsonObject[] {
+  return text.split(/\r?\n/).map((line) => ({ key: line.split(':')[0] ?? '', value: line.replace(/^[^:]*:\s*/, '') }));
 }
 
 function urlOf(written: Json | undefined): string {
@@ -158,28 +110,4 @@ function contentOf(body: JsonObject, reading: Reading): { fields: JsonObject; ty
 /** Postman takes them out of JSON before it sends it. */
 function withoutComments(json: string): string {
   return json.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\/\/.*|\/\*[\s\S]*?\*\//g, '$1');
-}
-
-function basic(login: string, { secrets }: Reading): string {
-  return `Basic ${secrets.placeholder('basic_auth', Buffer.from(login).toString('base64'))}`;
-}
-
-function authorise(
-  auth: JsonObject,
-  { headers, query }: { headers: JsonObject; query: JsonObject },
-  reading: Reading,
-): void {
-  const type = textOf(auth.type) ?? 'noauth';
-  // A list in 2.1, a mapping in 2.0.
-  const fields = Array.isArray(auth[type]) ? fieldsOf(auth[type], (value) => value) : objectOf(auth[type]);
-  const field = (name: string) => textOf(fields[name]) ?? '';
-  // Exports often leave the value empty; it is needed all the same.
-  const secret = (name: string, value: string) =>
-    credential(name, value, reading) || reading.secrets.placeholder(name, '');
-  if (type === 'bearer' || (type === 'oauth2' && field('accessToken')))
-    headers.Authorization = `Bearer ${secret('token', field('token') || field('accessToken'))}`;
-  else if (type === 'basic') headers.Authorization = basic(`${field('username')}:${field('password')}`, reading);
-  else if (type === 'apikey')
-    (field('in') === 'query' ? query : headers)[field('key') || 'X-API-Key'] = secret('api_key', field('value'));
-  else if (type !== 'noauth') reading.note(`authentication of the type "${type}"`);
 }

@@ -12,7 +12,7 @@ const SET = new RegExp(String.raw`^(?:${STORES}\.set|postman\.set(?:Environment|
 /** An expression with no name in it but these needs nothing of Postman, and runs as a generator. */
 const SELF_CONTAINED = /^(?:new|Date|Math|String|Number|parseInt)$/;
 
-export interface ScriptParts {
+interface ScriptParts {
   assert: JsonObject[];
   extract: JsonObject;
   /** Set to something that does not come from the response. */

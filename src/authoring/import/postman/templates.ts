@@ -2,8 +2,13 @@ import { asLiteral } from '../../../suite/template.ts';
 import { variableName } from '../../variables.ts';
 
 const BUILT_INS: Record<string, string> = {
-  ...{ $guid: '$uuid', $randomUUID: '$uuid', $timestamp: '$timestamp', $isoTimestamp: '$isoTimestamp' },
-  ...{ $randomInt: '$randomInt', $randomEmail: '$randomEmail', $randomExampleEmail: '$randomEmail' },
+  $guid: '$uuid',
+  $randomUUID: '$uuid',
+  $timestamp: '$timestamp',
+  $isoTimestamp: '$isoTimestamp',
+  $randomInt: '$randomInt',
+  $randomEmail: '$randomEmail',
+  $randomExampleEmail: '$randomEmail',
 };
 
 /** Postman's `{{…}}` as ours. */
