@@ -28,10 +28,20 @@ export async function scriptChunks(outputFiles) {
   return files;
 }
 
-/** Parts of undici for what Reprise never asks of it: HTTP/2, and bodies in the manner of fetch. */
-export const withoutUnusedUndici = {
-  name: 'without-unused-undici',
+/** Parts of libraries that Reprise never uses, and whose loading would slow every start. */
+export const withoutUnusedParts = {
+  name: 'without-unused-parts',
   setup(build) {
+    // HTTP/2, and bodies in the manner of fetch.
     build.onLoad({ filter: /undici.lib.(?:dispatcher.client-h2|web.fetch.body)\.js$/ }, () => ({ contents: '' }));
+    // chalk's guess at the terminal; `paintFor` always tells it the level.
+    build.onLoad({ filter: /chalk.source.vendor.supports-color.index\.js$/ }, () => ({
+      contents: 'export default {}',
+    }));
+    // Commands that are programs of their own.
+    build.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
+      /node_modules.commander./.test(importer) ? { path, namespace: 'unused' } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
   },
 };

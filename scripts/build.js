@@ -3,7 +3,7 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, wr
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { scriptChunks, withoutUnusedUndici } from './build-chunks.js';
+import { scriptChunks, withoutUnusedParts } from './build-chunks.js';
 import { licenceNotices } from './build-licences.js';
 import { buildValidator } from './build-validator.js';
 
@@ -24,7 +24,7 @@ const { outputFiles, metafile } = await build({
   legalComments: 'none',
   metafile: true,
   write: false,
-  plugins: [withoutUnusedUndici],
+  plugins: [withoutUnusedParts],
   logLevel: 'warning',
 });
 

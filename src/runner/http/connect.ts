@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { isIP, type Socket } from 'node:net';
 import { type Dial, endpointOf, whenReady } from './dial.ts';
 import { basicLogin } from './proxy.ts';
@@ -51,21 +51,20 @@ export async function contextFor(settings: TlsSettings) {
   if (context === undefined) {
     context = createSecureContext({ cert: settings.cert, key: settings.key });
     // The `ca` option would replace the usual authorities; this adds to them, but forgets NODE_EXTRA_CA_CERTS.
-    for (const pem of settings.ca ? [settings.ca, ...(await extraAuthorities())] : []) context.context.addCACert(pem);
+    for (const pem of settings.ca ? [settings.ca, ...extraAuthorities()] : []) context.context.addCACert(pem);
     contexts.set(settings, context);
   }
   return context;
 }
 
 /** Node has warned already of a file that it cannot read. */
-async function extraAuthorities(): Promise<Buffer[]> {
+function extraAuthorities(): Buffer[] {
   const path = process.env.NODE_EXTRA_CA_CERTS;
-  return path
-    ? readFile(path).then(
-        (pem) => [pem],
-        () => [],
-      )
-    : [];
+  try {
+    return path ? [readFileSync(path)] : [];
+  } catch {
+    return [];
+  }
 }
 
 /** Asks a proxy to pass bytes through to `origin`. */
