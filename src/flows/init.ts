@@ -6,9 +6,8 @@ import { readSource } from '../suite/read.ts';
 import { SUITE_SCHEMA } from '../suite/schema.ts';
 import { mappingIn } from '../suite/settings.ts';
 import { CannotRun, reasonOf } from '../system/errors.ts';
-import { displayPath, HOME, writeAtomically } from '../system/files.ts';
+import { CONFIG_FILE, displayPath, HOME, writeAtomically } from '../system/files.ts';
 
-const CONFIG_FILE = join(HOME, 'config.yaml');
 const SCHEMA_FILE = '_suite.schema.json';
 
 const EXAMPLE = `# yaml-language-server: $schema=./${SCHEMA_FILE}

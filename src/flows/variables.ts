@@ -6,26 +6,20 @@ import type { RequestOptions } from './options.ts';
 
 /** The variables that come from outside the suite, the weakest source first. Secrets among them are taken note of. */
 export async function givenVariables(options: RequestOptions, secrets: Secrets): Promise<Map<string, Json>> {
-  const variables = new Map<string, Json>();
-  const setSecret = (name: string, value: string) => {
-    secrets.add(value);
-    variables.set(name, value);
-  };
-  for (const [key, value = ''] of Object.entries(process.env)) {
+  const { varFile = [], var: plain = [], secret = [] } = options;
+  for (const [, value] of secret) secrets.add(value);
+  return new Map([...environmentVariables(secrets), ...(await readVariableFiles(varFile)), ...plain, ...secret]);
+}
+
+export function environmentVariables(secrets: Secrets): [string, Json][] {
+  return Object.entries(process.env).flatMap(([key, value = '']): [string, Json][] => {
     const [, kind, name = ''] = /^REPRISE_(VAR|SECRET)_(.+)$/.exec(key) ?? [];
-    if (kind === undefined) continue;
+    if (kind === undefined) return [];
+    if (kind === 'SECRET') secrets.add(value);
     // Environment names are upper case by custom, and suites' names lower case.
-    const spellings = name === name.toUpperCase() ? [name, name.toLowerCase()] : [name];
-    for (const spelling of spellings) {
-      if (spelling !== name && `REPRISE_${kind}_${spelling}` in process.env) continue;
-      if (kind === 'SECRET') setSecret(spelling, value);
-      else variables.set(spelling, value);
-    }
-  }
-  for (const [name, value] of await readVariableFiles(options.varFile ?? [])) variables.set(name, value);
-  for (const [name, value] of options.var ?? []) variables.set(name, value);
-  for (const [name, value] of options.secret ?? []) setSecret(name, value);
-  return variables;
+    const lowerToo = name === name.toUpperCase() && !(`REPRISE_${kind}_${name.toLowerCase()}` in process.env);
+    return (lowerToo ? [name, name.toLowerCase()] : [name]).map((spelling) => [spelling, value]);
+  });
 }
 
 export async function readVariableFiles(paths: readonly string[]): Promise<[string, Json][]> {

@@ -14,6 +14,7 @@ import { CannotRun, errorCode, reasonOf } from './errors.ts';
 
 /** The one folder, in the working directory, under which Reprise writes unasked. */
 export const HOME = 'reprise';
+export const CONFIG_FILE = join(HOME, 'config.yaml');
 export const STORE = join(HOME, '.store');
 export const REGISTRY_FILE = join(STORE, 'registry.db');
 

@@ -1,4 +1,5 @@
-const simplify = (word: string) => word.toLowerCase().replace(/[-_\s]/g, '');
+/** A name without what its spellings differ in: letter case, dashes and underscores. */
+export const simplify = (word: string) => word.toLowerCase().replace(/[-_\s]/g, '');
 
 /** The known word that `word` is most likely a slip for, if any is near enough. */
 export function nearMiss(word: string, known: Iterable<string>): string | undefined {

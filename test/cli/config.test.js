@@ -31,6 +31,27 @@ colour: blue
   expect(stderr).toContain('config.yaml:11: unknown key "colour" is ignored');
 });
 
+test('the environment wins over the file, and flags over both', async () => {
+  const { test: run, app } = await withEcho({
+    ...underTests({ 'a.yaml': getSuite('/{{a}}/{{b}}/{{c}}/{{d}}/{{e}}') }),
+    'vars.env': 'c=file-c',
+    [CONFIG]: {
+      var: { a: 'file-a', d: 'file-d', e: 'file-e' },
+      secret: ['b=file-b'],
+      'var-file': 'vars.env',
+    },
+  });
+  const env = {
+    REPRISE_SECRET_A: 'hidden-a',
+    REPRISE_VAR_B: 'hidden-b',
+    REPRISE_VAR_C: 'env-c',
+    REPRISE_VAR_D: 'env-d',
+  };
+  const { stdout } = await run(['--var', 'd=flag-d'], { env });
+  expect(app.requests).toMatchObject([{ url: '/hidden-a/hidden-b/env-c/flag-d/file-e' }]);
+  expect(stdout).toContain('/***/***/env-c/flag-d/file-e');
+});
+
 test('flags win, name by name and across var, var-file and secret', async () => {
   const { test: run, app } = await withEcho({
     ...underTests({ 'a.yaml': '- url: /{{a}}/{{b}}/{{c}}/{{d}}/{{e}}/{{f}}\n  response: {status: 201}' }),

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Session, warnOf } from '../../flows/session.ts';
-import { readVariableFiles } from '../../flows/variables.ts';
+import { environmentVariables, readVariableFiles } from '../../flows/variables.ts';
 import { asText } from '../../json/text.ts';
 import { isObject, isScalar, type Json } from '../../json/value.ts';
 import { defaultFolder, KEPLOY_SETTINGS } from '../../suite/discover.ts';
@@ -9,12 +9,11 @@ import { oneOrMany } from '../../suite/fields.ts';
 import { mappingIn, readSettings } from '../../suite/settings.ts';
 import { type Place, type Problem, type Source, SourceError } from '../../suite/source.ts';
 import { CannotRun } from '../../system/errors.ts';
-import { HOME } from '../../system/files.ts';
-import { nearMiss } from '../../system/spelling.ts';
+import { CONFIG_FILE, HOME } from '../../system/files.ts';
+import { nearMiss, simplify } from '../../system/spelling.ts';
 import { CONFIG_FLAGS, FLAGS, type Flag, type FlagName, longName, type Options } from './flags.ts';
 import { BadValue } from './values.ts';
 
-const CONFIG_FILE = join(HOME, 'config.yaml');
 const MISNAMED = join(HOME, 'config.yml');
 const CONFIG_FORMAT_VERSION = 1;
 const PLURALS: Record<string, FlagName> = {
@@ -24,8 +23,6 @@ const PLURALS: Record<string, FlagName> = {
   headers: 'header',
   labels: 'label',
 };
-
-const simplify = (key: string) => key.toLowerCase().replace(/[-_]/g, '');
 
 /** The flags, over `reprise/config.yaml`, over the base URL in Keploy's settings. */
 export async function withConfig(flags: Options, accepted: FlagName[], paths: string[], session: Session) {
@@ -50,16 +47,17 @@ export async function withConfig(flags: Options, accepted: FlagName[], paths: st
   return options;
 }
 
-/** A name that a flag sets wins over the file, whichever of `var`, `var-file` and `secret` each of them used. */
+/** A name that a flag or the environment sets wins over the file, whichever of `var`, `var-file` and `secret` each of them used. */
 async function mergeVariables(config: Options, flags: Options, { secrets }: Session) {
-  if (!config.var && !config.secret) return {};
-  const flagged = [...(await readVariableFiles(flags.varFile ?? [])), ...(flags.var ?? [])];
-  const values = new Map(flagged);
+  if (!config.var && !config.secret && !config.varFile) return {};
+  const filed = await readVariableFiles(flags.varFile ?? []);
+  const stronger = [...environmentVariables(secrets), ...filed, ...(flags.var ?? [])];
+  const values = new Map(stronger);
   // What takes the place of a secret is one too.
   for (const [name] of config.secret ?? []) if (values.has(name)) secrets.add(asText(values.get(name) ?? ''));
   return {
     varFile: flags.varFile ? [] : config.varFile,
-    var: [...(config.var ?? []), ...flagged],
+    var: [...(config.var ?? []), ...stronger],
     secret: [...(config.secret ?? []).filter(([name]) => !values.has(name)), ...(flags.secret ?? [])],
   };
 }
