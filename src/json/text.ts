@@ -9,9 +9,12 @@ export class NestingError extends Error {
 }
 
 const NUMBER_TOKEN = /[-+.\deE]+/y;
+const MAY_BE_JSON = /^\s*(?:["[{]|(?:[-+.\deE]+|true|false|null)\s*$)/;
 
 /** Parses JSON and keeps every digit; undefined when the text is not JSON. Throws past the nesting limit. */
 export function parseJson(text: string): Json | undefined {
+  // Most expected values are plain text, and an error costs more than the whole of their check.
+  if (!MAY_BE_JSON.test(text)) return undefined;
   let value: Json;
   try {
     value = JSON.parse(text);
@@ -81,6 +84,11 @@ export function stringifyJson(value: unknown, indent = 0): string {
   // Each later piece starts with a number and its closing quote.
   const [start = '', ...pieces] = text.split(`"${mark}`);
   return start + pieces.map((piece) => piece.replace('"', '')).join('');
+}
+
+/** One UTF-16 unit as JSON spells it out: `\u001b`. */
+export function unicodeEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 /** A string as it is, anything else as its JSON. */

@@ -46,22 +46,19 @@ export type ProgressEvent =
 
 export function toProgress(event: RunEvent, secrets: Secrets): ProgressEvent {
   const suite = event.phase === 'suite_done' ? event.result.suite : event.suite;
-  const about = { suite_id: suiteId(suite), suite_name: secrets.mask(suite.name) };
+  const suite_id = suiteId(suite);
+  const suite_name = secrets.mask(suite.name);
   const total_steps = suite.steps.length;
   if (event.phase === 'suite_start')
-    return { phase: 'suite_start', data: { ...about, total_steps, attempt: event.attempt } };
+    return { phase: 'suite_start', data: { suite_id, suite_name, total_steps, attempt: event.attempt } };
   const duration_ms = Math.round(event.result.durationMs);
   if (event.phase === 'suite_done') {
     const { verdict, steps } = event.result;
     const passed_steps = steps.filter(({ status }) => status === 'passed').length;
-    return { phase: 'suite_done', data: { ...about, verdict, total_steps, passed_steps, duration_ms } };
+    return { phase: 'suite_done', data: { suite_id, suite_name, verdict, total_steps, passed_steps, duration_ms } };
   }
-  const { step, index, status, response } = event.result;
-  const data = {
-    step_index: index,
-    step_name: secrets.mask(step.name),
-    status,
-    actual_status: response?.status ?? null,
-  };
-  return { phase: 'step', data: { ...about, ...data, duration_ms } };
+  const { step, index: step_index, status, response } = event.result;
+  const step_name = secrets.mask(step.name);
+  const actual_status = response?.status ?? null;
+  return { phase: 'step', data: { suite_id, suite_name, step_index, step_name, status, actual_status, duration_ms } };
 }

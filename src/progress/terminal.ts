@@ -3,6 +3,7 @@ import { formatDuration } from '../system/words.ts';
 import type { ProgressEvent } from './events.ts';
 
 const REDRAW_MS = 80;
+const GATHER_MS = 50;
 const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const ERASE_LINE = '\r\x1b[2K';
 
@@ -12,6 +13,8 @@ export class TerminalProgress {
   private readonly paint: Paint;
   private timer: NodeJS.Timeout | undefined;
   private frame = 0;
+  private gathered = '';
+  private gathering: NodeJS.Timeout | undefined;
   private readonly state = { total: 0, done: 0, failed: 0, current: '' };
 
   constructor(
@@ -43,13 +46,27 @@ export class TerminalProgress {
       this.state.done++;
       if (data.verdict === 'failed' || data.verdict === 'buggy') this.state.failed++;
       if (this.live) return;
-      this.log(`[${this.state.done}/${this.state.total}] ${data.verdict} ${printableLine(data.suite_name)}`);
+      this.logSoon(`[${this.state.done}/${this.state.total}] ${data.verdict} ${printableLine(data.suite_name)}`);
     }
   }
 
   /** A line that stays. */
   log(line: string): void {
-    this.stream.write(`${this.timer ? ERASE_LINE : ''}${line}\n`);
+    this.gathered += `${this.timer ? ERASE_LINE : ''}${line}\n`;
+    this.flush();
+  }
+
+  /** Each write wakes the reader of the pipe, which takes about as long as a request to a local app. */
+  private logSoon(line: string): void {
+    this.gathered += `${line}\n`;
+    this.gathering ??= setTimeout(() => this.flush(), GATHER_MS);
+  }
+
+  private flush(): void {
+    clearTimeout(this.gathering);
+    this.gathering = undefined;
+    if (this.gathered !== '') this.stream.write(this.gathered);
+    this.gathered = '';
   }
 
   warn(message: string): void {
@@ -57,6 +74,7 @@ export class TerminalProgress {
   }
 
   stop(): void {
+    this.flush();
     if (this.timer === undefined) return;
     clearInterval(this.timer);
     this.timer = undefined;

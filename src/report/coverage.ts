@@ -22,7 +22,9 @@ export interface Coverage {
 const MAX_ROWS = 20;
 
 export function coverageLine({ percentage, target, gap, operations, statuses }: Coverage): string {
-  const own = `Coverage: ${percentage}% of operations (${operations.covered}/${operations.total}), ${statuses.percentage}% of statuses (${statuses.covered}/${statuses.total})`;
+  const ofOperations = `${percentage}% of operations (${operations.covered}/${operations.total})`;
+  const ofStatuses = `${statuses.percentage}% of statuses (${statuses.covered}/${statuses.total})`;
+  const own = `Coverage: ${ofOperations}, ${ofStatuses}`;
   return gap > 0 ? `${own}; ${gap} points below the target of ${target}%` : own;
 }
 

@@ -1,5 +1,7 @@
+import { unicodeEscape } from '../json/text.ts';
 import { describeLocation } from '../suite/source.ts';
 import { coverageLine } from './coverage.ts';
+import { withFailedSteps } from './failed-steps.ts';
 import type { FailedStep, FailureReport, RunReport, StepReport, SuiteReport } from './model.ts';
 
 interface TestCase {
@@ -27,8 +29,7 @@ export function renderJUnit(report: RunReport): string {
 }
 
 export function junitPieces(report: RunReport): Iterable<string> {
-  const failedSteps = groupByStep(report.failed_steps ?? []);
-  const suites = report.per_suite.map((suite) => testSuite(suite, failedSteps));
+  const suites = withFailedSteps(report).map(({ suite, failed }) => testSuite(suite, failed));
   const cases = runCases(report.error, report.not_run_suites);
   if (report.coverage?.gate_failed) cases.push(errorCase('coverage', coverageLine(report.coverage)));
   if (cases.length > 0) suites.push({ name: RUN_SUITE, duration_ms: 0, cases });
@@ -38,20 +39,6 @@ export function junitPieces(report: RunReport): Iterable<string> {
 /** For a run that could not start: a pipeline that reads only the XML must not take it for a pass. */
 export function renderJUnitError(message: string): string {
   return [...documentXml([{ name: RUN_SUITE, duration_ms: 0, cases: runCases(message, 0) }], 0)].join('');
-}
-
-/** A copied file can repeat a suite's id and name, so one key may have several failures, in the order of the run. */
-function groupByStep(steps: FailedStep[]): Map<string, FailedStep[]> {
-  const groups = new Map<string, FailedStep[]>();
-  for (const step of steps) {
-    const key = stepKey(step, step.step_index);
-    groups.set(key, [...(groups.get(key) ?? []), step]);
-  }
-  return groups;
-}
-
-function stepKey(suite: Pick<SuiteReport, 'suite_id' | 'suite_name'>, index: number): string {
-  return `${index}\n${suite.suite_id}\n${suite.suite_name}`;
 }
 
 function runCases(error: string | undefined, notRun: number): TestCase[] {
@@ -69,10 +56,12 @@ function errorCase(name: string, message: string): TestCase {
   return { name, duration_ms: 0, outcome: 'error', content };
 }
 
-function testSuite(suite: SuiteReport, failedSteps: Map<string, FailedStep[]>): TestSuite {
-  const firstAttempt = new Map(suite.flaky_failures?.map((step) => [step.step_index, step]));
+function testSuite(suite: SuiteReport, failedSteps: FailedStep[]): TestSuite {
+  const byIndex = (steps: FailedStep[] = []) => new Map(steps.map((step) => [step.step_index, step]));
+  const lastAttempt = byIndex(failedSteps);
+  const firstAttempt = byIndex(suite.flaky_failures);
   const cases = suite.steps.map((step, index) => {
-    if (step.status === 'failed') return failedCase(step, failedSteps.get(stepKey(suite, index))?.shift());
+    if (step.status === 'failed') return failedCase(step, lastAttempt.get(index));
     if (step.status === 'skipped') return stepCase(step, 'skipped', `<skipped message="${attribute(step.reason)}"/>`);
     const flake = firstAttempt.get(index);
     return stepCase(step, 'passed', flake ? flakeXml(flake) : '');
@@ -181,5 +170,5 @@ function attribute(value = ''): string {
 }
 
 function escapeCharacter(character: string): string {
-  return ENTITIES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return ENTITIES[character] ?? unicodeEscape(character);
 }

@@ -1,4 +1,4 @@
-import { asText, scalarFromText, stringifyJson } from '../json/text.ts';
+import { asText, scalarFromText, stringifyJson, unicodeEscape } from '../json/text.ts';
 import { ExactNumber, isLongInteger, isScalar, type Json, mapScalars } from '../json/value.ts';
 import { parseTemplate, wholePlaceholder } from '../suite/template.ts';
 import type { Values } from './scope.ts';
@@ -58,7 +58,7 @@ const bareJson = (value: Json) => stringifyJson(typed(value));
 const asBigInt = (value: Json) => (isLongInteger(value) ? new ExactNumber(`${value}n`) : value);
 const escapeJson = (text: string) => JSON.stringify(text).slice(1, -1);
 /** Safe between any kind of quotes, should a comment or a pattern have misled the count of them. */
-const defuse = (code: string) => code.replace(/['`$/]/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`);
+const defuse = (code: string) => code.replace(/['`$/]/g, unicodeEscape);
 
 const JSON_TEXT: Language = {
   quotes: { '"': '"' },

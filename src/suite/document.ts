@@ -2,6 +2,7 @@ import { canonicalJson } from '../json/compare.ts';
 import { stringifyJson } from '../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../json/value.ts';
 import { contentHash } from '../system/hash.ts';
+import { groupBy } from '../system/lists.ts';
 import { type Assertion, type Part, type Sample, type Step, SUITE_FORMAT_VERSION, type Suite } from './model.ts';
 import type { Source } from './source.ts';
 
@@ -61,11 +62,13 @@ function stepDocument(step: Step): JsonObject {
 }
 
 function partsDocument(parts: Part[]): JsonObject {
-  const fields = new Map<string, Json[]>();
-  for (const { name, value, file, filename, contentType } of parts) {
-    fields.set(name, [...(fields.get(name) ?? []), given({ value, file, filename, content_type: contentType })]);
-  }
-  return Object.fromEntries([...fields].map(([name, all]) => [name, all.length === 1 ? (all[0] ?? null) : all]));
+  const fields = [...groupBy(parts, ({ name }) => name)].map(([name, own]) => {
+    const all = own.map(({ value, file, filename, contentType }) =>
+      given({ value, file, filename, content_type: contentType }),
+    );
+    return [name, all.length === 1 ? all[0] : all];
+  });
+  return Object.fromEntries(fields);
 }
 
 export function assertionDocument({ type, key, expected, fromString, not }: Assertion): JsonObject {

@@ -3,6 +3,7 @@ import { asText, MAX_NESTING } from '../json/text.ts';
 import { isObject, type Json, type JsonObject } from '../json/value.ts';
 import { reasonOf } from '../system/errors.ts';
 import { confinedPath, displayPath } from '../system/files.ts';
+import { groupBy } from '../system/lists.ts';
 import { listOf, numberOf, objectOf, textOf } from './fields.ts';
 import { SUITE_FORMAT_VERSION, type Suite } from './model.ts';
 import { parseSource } from './parse.ts';
@@ -143,17 +144,11 @@ export class SuiteLoader implements Findings {
 }
 
 /** Problems by the index of the step that they lie in. */
-function byStep(problems: Problem[], stepsPath: string[]): Map<string, Problem[]> {
-  const groups = new Map<string, Problem[]>();
-  for (const problem of problems) {
-    const path = 'path' in problem.at ? problem.at.path : [];
-    if (stepsPath.some((part, depth) => part !== path[depth])) continue;
-    const index = String(path[stepsPath.length]);
-    const group = groups.get(index) ?? [];
-    group.push(problem);
-    groups.set(index, group);
-  }
-  return groups;
+function byStep(problems: Problem[], stepsPath: string[]): Map<string | undefined, Problem[]> {
+  return groupBy(problems, ({ at }) => {
+    const path = 'path' in at ? at.path : [];
+    return stepsPath.every((part, depth) => part === path[depth]) ? String(path[stepsPath.length]) : undefined;
+  });
 }
 
 function readLabels(labels: Json | undefined): string[] {

@@ -16,12 +16,13 @@ export function readSource(path: string): Source {
   return { file, text: text.includes('\r') ? text.replace(/\r+\n|\r/g, '\n') : text, syntax: syntaxOf(file) };
 }
 
+const room = Buffer.allocUnsafe(2 ** 16);
+
 /** Counts what it reads, since a pipe has no size to ask for. */
 function readWithinLimit(path: string, file: string): Buffer {
   const handle = openSync(path, 'r');
   try {
     const chunks: Buffer[] = [];
-    const room = Buffer.allocUnsafe(2 ** 16);
     let total = 0;
     for (let size = readSync(handle, room); size > 0; size = readSync(handle, room)) {
       total += size;

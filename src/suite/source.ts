@@ -1,3 +1,5 @@
+import { countUpTo } from '../system/lists.ts';
+
 /** A file's text, under the name that messages give it. */
 export interface Source {
   file: string;
@@ -58,14 +60,7 @@ export function atLine({ file, text }: Pick<Source, 'file' | 'text'>, line: numb
 }
 
 export function lineOfOffset(text: string, offset: number): number {
-  const starts = lineStarts(text);
-  let [low, high] = [1, starts.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((starts[middle] ?? 0) <= offset) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return Math.max(1, countUpTo(lineStarts(text), offset));
 }
 
 export function describeLocation({ file, line }: Pick<Location, 'file' | 'line'>): string {

@@ -1,3 +1,4 @@
+import { unicodeEscape } from '../json/text.ts';
 import { isScalar, type Json } from '../json/value.ts';
 
 // Our own writer, because a recording can be large, and must read well in a pull request.
@@ -59,6 +60,5 @@ function scalar(value: Json, inFlow: boolean): string {
     PLAIN_START.test(value) && !KEYWORD.test(value) && !/: | #|[: ]$/.test(value) && !/^\d+e-\d+$/.test(value);
   if (isOneLine && isPlain && !(inFlow && /[,:[\]{}?]/.test(value))) return value;
   if (isOneLine && value.includes('"') && !value.includes("'")) return `'${value}'`;
-  const escaped = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value).replace(new RegExp(UNPRINTABLE, 'gu'), escaped);
+  return JSON.stringify(value).replace(new RegExp(UNPRINTABLE, 'gu'), unicodeEscape);
 }

@@ -1,3 +1,5 @@
+import { countUpTo } from './lists.ts';
+
 /** A text with one kind of escape undone. */
 export interface Unescaped {
   text: string;
@@ -59,14 +61,4 @@ function undo(escaped: string, { pattern, read }: Escaping): Unescaped | undefin
   });
   if (saved === 0) return undefined;
   return { text, positionBefore: (position) => position + (savings[countUpTo(ends, position) - 1] ?? 0) };
-}
-
-function countUpTo(ascending: readonly number[], limit: number): number {
-  let [low, high] = [0, ascending.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((ascending[middle] ?? 0) <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

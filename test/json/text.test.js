@@ -35,6 +35,8 @@ test('an integer of any length equals its other spellings, and not its neighbour
 
 test('what is not JSON is undefined', () => {
   for (const json of ['', '01', '{a:1}', '[1,]', 'NaN', '1 2']) expect(parseJson(json)).toBeUndefined();
+  for (const json of [' -1e+21\n', '\ttrue ', 'false', ' null', '\r\n"a"'])
+    expect(parseJson(json)).toBe(JSON.parse(json));
 });
 
 test('nesting ends at 200 levels', () => {

@@ -1,7 +1,8 @@
-import type { Missed, Proof } from '../../flows/authoring/prove.ts';
+import type { Proof } from '../../flows/authoring/prove.ts';
 import { stringifyJson } from '../../json/text.ts';
 import { table } from '../../report/table.ts';
 import { describeLocation } from '../../suite/source.ts';
+import { groupBy } from '../../system/lists.ts';
 import { type Paint, printableLine } from '../../system/terminal.ts';
 
 export function renderProof({ ok, caught, total, score, min_score, suites, missed }: Proof, paint: Paint): string {
@@ -18,13 +19,8 @@ export function renderProof({ ok, caught, total, score, min_score, suites, misse
       printableLine,
     ),
   );
-  const verdict = `${caught}/${total} changes caught (${score}%)${score < min_score ? `, below --min-score ${min_score}` : ''}`;
+  const shortfall = score < min_score ? `, below --min-score ${min_score}` : '';
+  const verdict = (ok ? paint.green : paint.red).bold(`${caught}/${total} changes caught (${score}%)${shortfall}`);
   const advice = missed.length > 0 ? '\nTo catch the rest, paste the lines above under each step\'s "assert".' : '';
-  return `${[...blocks, table(['SUITE', 'CAUGHT'], rows, paint), (ok ? paint.green : paint.red).bold(verdict) + advice].join('\n\n')}\n`;
-}
-
-function groupBy(misses: Missed[], keyOf: (miss: Missed) => string): Map<string, Missed[]> {
-  const groups = new Map<string, Missed[]>();
-  for (const miss of misses) groups.set(keyOf(miss), [...(groups.get(keyOf(miss)) ?? []), miss]);
-  return groups;
+  return `${[...blocks, table(['SUITE', 'CAUGHT'], rows, paint), verdict + advice].join('\n\n')}\n`;
 }

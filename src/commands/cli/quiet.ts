@@ -14,7 +14,9 @@ export function quietRunner(commands: CommandList, { server, apiKey }: Options):
     const secrets = new Secrets();
     const notes: string[] = [];
     const door: Door = {
-      ...{ signal, secrets, progress },
+      signal,
+      secrets,
+      progress,
       options: {},
       configure(options) {
         this.options = { ...options, ...(server && { server }), ...(apiKey && { apiKey }) };

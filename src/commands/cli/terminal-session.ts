@@ -1,4 +1,4 @@
-import { stringifyJson } from '../../json/text.ts';
+import { stringifyJson, unicodeEscape } from '../../json/text.ts';
 import type { ProgressEvent } from '../../progress/events.ts';
 import { ProgressFile } from '../../progress/file.ts';
 import { TerminalProgress } from '../../progress/terminal.ts';
@@ -24,6 +24,7 @@ export class TerminalSession implements Door {
 
   configure(options: Options): void {
     this.settings = options;
+    this.terminal?.stop();
     this.terminal = undefined;
     for (const [, value] of options.secret ?? []) this.secrets.add(value);
     if (options.progressFile !== undefined) this.file ??= new ProgressFile(options.progressFile);
@@ -75,7 +76,7 @@ export class TerminalSession implements Door {
 
 /** JSON allows these unescaped, and a terminal would obey them. */
 function escapeControls(json: string): string {
-  return json.replace(/[\x7f-\x9f]/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`);
+  return json.replace(/[\x7f-\x9f]/g, unicodeEscape);
 }
 
 function write(stream: NodeJS.WriteStream, text: string): Promise<void> {

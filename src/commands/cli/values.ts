@@ -26,7 +26,7 @@ export function httpUrl(value: string): URL {
 export function hostAndPort(value: string): { host: string; port: number } {
   const [, address, name, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(value.trim()) ?? [];
   const host = address ?? name;
-  if (host !== undefined) return { host, port: Number(port) };
+  if (host !== undefined && Number(port) >= 1 && Number(port) <= 65_535) return { host, port: Number(port) };
   throw new BadValue('write it as HOST:PORT, such as localhost:4318');
 }
 

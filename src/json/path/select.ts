@@ -19,7 +19,10 @@ export function select(segments: readonly Segment[], root: Json, filters = NO_FI
       definite = false;
     }
     const parents = segment.deep ? nodes.flatMap(selfAndDescendants) : nodes;
-    nodes = parents.flatMap((node) => segment.selectors.flatMap((selector) => choose(selector, node, root, filters)));
+    nodes = [];
+    for (const node of parents)
+      for (const selector of segment.selectors)
+        for (const match of choose(selector, node, root, filters)) nodes.push(match);
   }
   return definite ? nodes[0] : nodes;
 }

@@ -1,3 +1,5 @@
+import { unicodeEscape } from '../../json/text.ts';
+
 /** Text that is already HTML. Any other value put into a page is escaped. */
 export class Markup {
   constructor(readonly text: string) {}
@@ -14,7 +16,7 @@ const UNSAFE =
 
 /** Safe between tags and in a double-quoted attribute. What cannot be seen is spelled out as in JSON: `\u001b`. */
 function escapeHtml(text: string): string {
-  return text.replace(UNSAFE, (found) => ENTITIES[found] ?? `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(UNSAFE, (found) => ENTITIES[found] ?? unicodeEscape(found));
 }
 
 const unindented = new WeakMap<TemplateStringsArray, string[]>();

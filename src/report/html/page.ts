@@ -1,4 +1,5 @@
-import type { FailedStep, RunReport, SuiteReport } from '../model.ts';
+import { withFailedSteps } from '../failed-steps.ts';
+import type { RunReport, SuiteReport } from '../model.ts';
 import listScript from './browser/list.browser.js' with { type: 'text' };
 import { coverageSection } from './coverage.ts';
 import { failureItems } from './failure.ts';
@@ -58,16 +59,8 @@ function verdictCounts(suites: SuiteReport[]): [Verdict, number][] {
 
 /** The worst verdict first, and within a verdict the order of the run. */
 function suitesWithFailures(report: RunReport): ListedSuite[] {
-  const failedSteps = new Map<string, FailedStep[]>();
-  for (const step of report.failed_steps ?? []) {
-    const earlier = failedSteps.get(suiteKey(step));
-    if (earlier) earlier.push(step);
-    else failedSteps.set(suiteKey(step), [step]);
-  }
-  const suites = report.per_suite.map((suite, index) => {
+  const suites = withFailedSteps(report).map(({ suite, failed }, index) => {
     const id = `suite-${index + 1}`;
-    // A copied file can repeat a suite's id and name, so each suite takes only its own share.
-    const failed = failedSteps.get(suiteKey(suite))?.splice(0, suite.failed_steps);
     const steps = (suite.verdict === 'flaky' ? suite.flaky_failures : failed) ?? [];
     const failures = steps.map((step) => ({
       id: `${id}-step-${step.step_index + 1}`,
@@ -78,8 +71,4 @@ function suitesWithFailures(report: RunReport): ListedSuite[] {
     return { id, suite, failures };
   });
   return suites.sort((a, b) => VERDICTS.indexOf(a.suite.verdict) - VERDICTS.indexOf(b.suite.verdict));
-}
-
-function suiteKey(suite: Pick<SuiteReport, 'suite_id' | 'suite_name'>): string {
-  return `${suite.suite_id}\n${suite.suite_name}`;
 }

@@ -65,5 +65,12 @@ function stepRow(step: StepReport, failure: Failure | undefined): Markup {
     <b>${step.actual_status}</b>
     <span class="time">${step.status === 'skipped' ? 'skipped' : formatDuration(step.duration_ms)}</span>`;
   if (!step.request && !step.calls?.length) return html`<li class="step">${cells}</li>`;
-  return html`<li><details><summary class="step">${cells}</summary>${step.request && exchange(step.request, step.response)}${outboundCalls(step)}</details></li>`;
+  return html`
+    <li>
+      <details>
+        <summary class="step">${cells}</summary>
+        ${step.request && exchange(step.request, step.response)}
+        ${outboundCalls(step)}
+      </details>
+    </li>`;
 }

@@ -28,6 +28,7 @@ const CLIENT_CERTIFICATE_ALERT = /^ERR_SSL_.*ALERT_(?:.*CERTIFICATE|UNKNOWN_CA)/
 const CUT_SHORT = 'the connection was closed in the middle of the response';
 /** undici would make an error, with its stack, for each connection that is closed without one. */
 const DISCARDED = new Error('the connection was given up');
+const NOT_ASCII = /[^\0-\x7f]/;
 const CLOSED = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
 
 /** One connection to one origin, carrying one request at a time. It reconnects when the server has closed it. */
@@ -73,14 +74,16 @@ export class Connection {
       const chunks: Buffer[] = [];
       let size = 0;
       let started = false;
-      let head: Omit<RawResponse, 'body'> = { status: 0, headers: [] };
+      let status = 0;
+      let headers: Header[] = [];
       this.client.dispatch(this.optionsFor(request), {
         onConnect: () => {},
         onResponseStarted: () => {
           started = true;
         },
-        onHeaders: (status, raw) => {
-          head = { status, headers: readHeaders(raw) };
+        onHeaders: (code, raw) => {
+          status = code;
+          headers = readHeaders(raw);
           return true;
         },
         onData: (chunk) => {
@@ -94,12 +97,12 @@ export class Connection {
           if (size > maxBody) reject(tooLarge(maxBody));
           // undici takes a reset for the end of a body that has no declared length.
           else if (this.socket?.errored) reject(new RequestError(CUT_SHORT, true));
-          else if (head.status === 407 && this.forwarder) reject(loginRefused(this.forwarder));
-          else resolve({ ...head, body: Buffer.concat(chunks) });
+          else if (status === 407 && this.forwarder) reject(loginRefused(this.forwarder));
+          else resolve({ status, headers, body: Buffer.concat(chunks) });
         },
         onError: (error) => {
           // A 304 may declare the length of the body that it leaves out, and undici then misses that body.
-          if (head.status === 304) resolve({ ...head, body: Buffer.alloc(0) });
+          if (status === 304) resolve({ status, headers, body: Buffer.alloc(0) });
           else reject(this.explain(error, started));
         },
       });
@@ -114,13 +117,12 @@ export class Connection {
 
   private optionsFor({ method, url, headers, body }: HttpRequest): Dispatcher.DispatchOptions {
     const { forwarder } = this;
-    const all = [...headers, ...DEFAULT_HEADERS.filter(([name]) => headerValue(headers, name) === undefined)];
+    const all = headers.concat(DEFAULT_HEADERS.filter(([name]) => headerValue(headers, name) === undefined));
     if (forwarder) all.push(...basicLogin(forwarder, 'Proxy-Authorization'));
     // Headers are bytes, which undici takes as one character each.
-    const flat = all.flatMap(([name, value]) => [
-      name,
-      /[^\0-\x7f]/.test(value) ? Buffer.from(value).toString('latin1') : value,
-    ]);
+    const flat: string[] = [];
+    for (const [name, value] of all)
+      flat.push(name, NOT_ASCII.test(value) ? Buffer.from(value).toString('latin1') : value);
     return { method, path: forwarder ? url : splitUrl(url)[1], headers: flat, body: body ?? null };
   }
 
@@ -153,11 +155,15 @@ function loginRefused(proxy: URL): RequestError {
 
 function readHeaders(raw: Buffer[]): Header[] {
   const headers: Header[] = [];
-  for (let index = 0; index < raw.length; index += 2) {
-    const value = raw[index + 1] ?? Buffer.alloc(0);
-    headers.push([String(raw[index]), value.toString(isUtf8(value) ? 'utf8' : 'latin1')]);
-  }
+  for (let index = 0; index < raw.length; index += 2) headers.push([textOf(raw[index]), textOf(raw[index + 1])]);
   return headers;
+}
+
+/** UTF-8 where the bytes are that, and else Latin-1. */
+function textOf(bytes: Buffer | undefined): string {
+  if (bytes === undefined) return '';
+  const text = bytes.toString('latin1');
+  return NOT_ASCII.test(text) && isUtf8(bytes) ? bytes.toString() : text;
 }
 
 function connectProblem(error: Error): string {

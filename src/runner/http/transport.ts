@@ -55,7 +55,7 @@ export class Transport {
     }
     kept?.close();
     const remainingMs = limit.remainingMs - (performance.now() - start);
-    return this.sendOn(new Connection(route), request, { ...limit, remainingMs });
+    return this.sendOn(new Connection(route), request, { remainingMs, seconds: limit.seconds });
   }
 
   close(): void {
