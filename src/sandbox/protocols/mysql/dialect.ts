@@ -21,6 +21,7 @@ const PURE_FUNCTIONS =
 export const MYSQL: Dialect = {
   lineComment: /(?:#|--(?=\s|$))[^\n]*/y,
   nestedComments: false,
+  codeComment: /\/\*M?!\d*/y,
   nameQuote: '`',
   parameter: /\?/y,
   stringAt,
@@ -57,9 +58,4 @@ export function sqlText(bytes: Buffer): string {
       return mark === undefined && typeof fromBytes(content) === 'string' ? literal : `X'${content.toString('hex')}'`;
     });
   return Buffer.from(raw, 'latin1').toString();
-}
-
-/** The server runs what stands in a comment that opens with "!". */
-export function withCommentsOpened(sql: string): string {
-  return sql.includes('!') ? sql.replace(/\/\*M?!\d*(.*?)\*\//gs, '$1') : sql;
 }

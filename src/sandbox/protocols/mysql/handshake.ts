@@ -44,7 +44,7 @@ export function encodeGreeting({ version, capabilities, charset, status, plugin 
   ]);
 }
 
-export type Login = 'tls' | { database: string; plugin: string; hasProof: boolean };
+type Login = 'tls' | { database: string; plugin: string; hasProof: boolean };
 
 /** Reads a HandshakeResponse41 or an SSLRequest, and takes the withheld capabilities out of `payload`. */
 export function readLogin(payload: Buffer): Login {

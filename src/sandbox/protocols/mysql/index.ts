@@ -3,7 +3,7 @@ import type { JsonObject } from '../../../json/value.ts';
 import type { Meaning } from '../../call.ts';
 import type { Protocol } from '../protocol.ts';
 import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
-import { MYSQL, withCommentsOpened } from './dialect.ts';
+import { MYSQL } from './dialect.ts';
 import { isGreeting } from './handshake.ts';
 import { record } from './record.ts';
 import { replay } from './replay.ts';
@@ -25,10 +25,7 @@ function meaning(stored: JsonObject): Meaning {
   const request = stored as Request;
   if ('greeting' in request) return { operation: '(greeting)', values: null };
   if ('login' in request) return { operation: '(login)', values: { database: request.login } };
-  const { operation, values } = meaningOfSql(
-    withCommentsOpened('prepare' in request ? request.prepare : request.sql),
-    MYSQL,
-  );
+  const { operation, values } = meaningOfSql('prepare' in request ? request.prepare : request.sql, MYSQL);
   if ('prepare' in request) return { operation, values: { prepare: true } };
   const { parameters, after } = request;
   return {

@@ -1,6 +1,6 @@
-import { formatSize } from '../../../system/words.ts';
 import { ByteQueue } from '../bytes.ts';
 import { ProtocolError } from '../protocol.ts';
+import { overLimit } from '../refusals.ts';
 
 /** A payload of this size goes on in the next packet. */
 const FULL = 0xffffff;
@@ -31,9 +31,7 @@ export class PacketDecoder {
   next(): Packet | undefined {
     for (let header = this.queue.peek(HEADER); header; header = this.queue.peek(HEADER)) {
       const [size, sequence] = [header.readUIntLE(0, 3), header.readUInt8(3)];
-      if (this.pieces.length * FULL + size > this.maxBytes) {
-        throw new ProtocolError(`a MySQL message is over the limit of ${formatSize(this.maxBytes)} (--max-body)`);
-      }
+      if (this.pieces.length * FULL + size > this.maxBytes) throw overLimit('a MySQL message', this.maxBytes);
       const piece = this.queue.take(HEADER + size)?.subarray(HEADER);
       if (piece === undefined) break;
       this.pieces.push(piece);
@@ -123,10 +121,8 @@ export class Reader {
   /** Up to a zero byte, or to the end. */
   terminated(): string {
     const end = this.payload.indexOf(0, this.at);
-    return end === -1
-      ? this.bytes().toString()
-      : this.bytes(end - this.at + 1)
-          .subarray(0, -1)
-          .toString();
+    if (end === -1) return this.bytes().toString();
+    const bytes = this.bytes(end - this.at + 1);
+    return bytes.toString('utf8', 0, bytes.length - 1);
   }
 }

@@ -17,7 +17,7 @@ export class Peer {
     for (;;) {
       const packet = this.decoder.next();
       if (packet) return packet;
-      const chunk = (await this.wire.hasBytes(signal)) ? await this.wire.read() : undefined;
+      const chunk = await this.wire.read(signal);
       if (chunk === undefined) return undefined;
       this.decoder.push(chunk);
     }

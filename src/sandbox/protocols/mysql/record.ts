@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../../json/value.ts';
-import { formatSize } from '../../../system/words.ts';
-import { ProtocolError, type RecordLink } from '../protocol.ts';
-import { sqlText } from './dialect.ts';
+import type { RecordLink } from '../protocol.ts';
+import { overLimit, unsupported } from '../refusals.ts';
+import { COMMAND, commandOf } from './commands.ts';
 import { FAST_AUTH_SUCCESS, readGreeting, readLogin } from './handshake.ts';
 import { encodePackets, type Packet, Reader } from './packets.ts';
 import { Peer } from './peer.ts';
@@ -18,7 +18,7 @@ import {
   readRow,
   STATUS,
 } from './results.ts';
-import { COMMAND, Session } from './session.ts';
+import { Session } from './session.ts';
 
 /** One side left in the middle of an exchange. */
 class Gone extends Error {}
@@ -45,7 +45,7 @@ class Conversation {
   async run(): Promise<void> {
     const status = await this.logIn();
     if (status === undefined) return;
-    const session = new Session(status);
+    const session = new Session(status, this.link.secret);
     const closed = new AbortController();
     this.server.wire.socket.once('end', () => closed.abort()).once('close', () => closed.abort());
     for (let packet = await this.app.next(closed.signal); packet; packet = await this.app.next(closed.signal)) {
@@ -92,9 +92,7 @@ class Conversation {
   }
 
   private async command({ payload, first }: Packet, session: Session): Promise<void> {
-    const [command = 0] = payload;
-    if (!Object.values(COMMAND).includes(command))
-      throw new ProtocolError(`the MySQL command ${command} is not supported`);
+    const command = commandOf(payload);
     const execution = session.execution(payload);
     await this.server.send([payload], first);
     if (execution) {
@@ -103,10 +101,10 @@ class Conversation {
         call.abandon();
         throw error;
       });
-      if (!results.some((result) => 'error' in result)) execution.succeeded();
+      execution.ended(results);
       call.end(execution.effect, results);
     } else if (command === COMMAND.prepare) {
-      const sql = sqlText(payload.subarray(1));
+      const sql = session.toPrepare(payload);
       this.link.begin({ prepare: sql }).end('session', await this.description(sql, session));
     } else if (session.follow(payload)) await (command === COMMAND.changeUser ? this.authenticate() : this.hear());
   }
@@ -133,7 +131,7 @@ class Conversation {
     for (let status = STATUS.moreResults; status & STATUS.moreResults; ) {
       const head = await this.hear();
       if (head[0] === MARK.error) return [...results, readFailure(head)];
-      if (head[0] === MARK.localFile) throw new ProtocolError('LOAD DATA LOCAL is not supported');
+      if (head[0] === MARK.localFile) throw unsupported('LOAD DATA LOCAL');
       if (head[0] === MARK.ok) {
         const ok = readDone(head);
         results.push(ok.done);
@@ -167,7 +165,7 @@ class Conversation {
     this.held.push(encodePackets([payload], first));
     this.heldBytes += payload.length;
     if (this.heldBytes <= this.link.maxBytes) return payload;
-    throw new ProtocolError(`a MySQL result is over the limit of ${formatSize(this.link.maxBytes)} (--max-body)`);
+    throw overLimit('a MySQL result', this.link.maxBytes);
   }
 
   private flush(): Promise<void> {

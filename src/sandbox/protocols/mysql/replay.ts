@@ -1,36 +1,30 @@
-import { MISS, ProtocolError, type ReplayLink } from '../protocol.ts';
-import { sqlText } from './dialect.ts';
+import { MISS, type ReplayLink } from '../protocol.ts';
+import { COMMAND, commandOf } from './commands.ts';
 import { encodeAuthSwitch, encodeGreeting, FAST_AUTH_SUCCESS, type Greeting, readLogin } from './handshake.ts';
 import { integer } from './packets.ts';
 import { Peer } from './peer.ts';
 import { type Column, encodeColumn, encodeEof, encodeResults, type Failure, MARK, type Result } from './results.ts';
-import { COMMAND, Session } from './session.ts';
+import { Session } from './session.ts';
 
 /** What SIGNAL raises: no driver takes it for a lost connection, or tries again. */
 const MISSED: Failure = { error: 1644, state: '45000', message: MISS };
 const CACHING_SHA2 = 'caching_sha2_password';
 const DONE: Result[] = [{ affected_rows: 0 }];
 const PARAMETER: Column = { name: '?', type: 'var_string', wire: [63, 0, 0x80, 0] };
-/** Pools send these on their own schedule. */
-const NEEDS_NO_RECORDING = /^\s*(?:\/\*.*?\*\/\s*)?(?:rollback|select 1);?\s*$/i;
 const ONE: Result[] = [{ columns: [{ name: '1', type: 'int', wire: [63, 1, 0x81, 0] }], rows: [['1']] }];
 
 export async function replay(link: ReplayLink): Promise<void> {
   const app = new Peer(link.app, link.maxBytes);
   const session = await logIn(app, link);
+  if (session === undefined) return;
   let statementId = 0;
-  for (let packet = session && (await app.next()); session && packet; packet = await app.next()) {
+  for (let packet = await app.next(); packet; packet = await app.next()) {
     const { payload, next } = packet;
-    const [command = 0] = payload;
+    const command = commandOf(payload);
     if (command === COMMAND.quit) return;
-    if (!Object.values(COMMAND).includes(command))
-      throw new ProtocolError(`the MySQL command ${command} is not supported`);
-    await app.send(
-      command === COMMAND.prepare
-        ? prepare(sqlText(payload.subarray(1)), ++statementId, session, link)
-        : answer(payload, session, link),
-      next,
-    );
+    const payloads =
+      command === COMMAND.prepare ? prepare(payload, ++statementId, session, link) : answer(payload, session, link);
+    await app.send(payloads, next);
   }
 }
 
@@ -45,7 +39,8 @@ async function logIn(app: Peer, link: ReplayLink): Promise<Session | undefined> 
       app.wire = await link.startTls();
       continue;
     }
-    let { next, hasProof } = { ...packet, ...login };
+    let { next } = packet;
+    let { hasProof } = login;
     const plugin = login.plugin === CACHING_SHA2 ? CACHING_SHA2 : 'mysql_native_password';
     // A client whose plugin is not the greeting's has had no salt for it yet, and waits for one.
     if (!hasProof && login.plugin !== '' && login.plugin !== greeting?.plugin) {
@@ -56,7 +51,7 @@ async function logIn(app: Peer, link: ReplayLink): Promise<Session | undefined> 
     }
     const verdict = (link.answer({ login: login.database }) ?? MISSED) as Failure | { status: number };
     if ('error' in verdict) return void (await app.send(encodeResults([verdict], 0), next));
-    const session = new Session(verdict.status);
+    const session = new Session(verdict.status, link.secret);
     const proven = plugin === CACHING_SHA2 && hasProof ? [FAST_AUTH_SUCCESS] : [];
     await app.send([...proven, ...encodeResults(DONE, session.status)], next);
     return session;
@@ -64,7 +59,8 @@ async function logIn(app: Peer, link: ReplayLink): Promise<Session | undefined> 
   return undefined;
 }
 
-function prepare(sql: string, id: number, session: Session, link: ReplayLink): Buffer[] {
+function prepare(payload: Buffer, id: number, session: Session, link: ReplayLink): Buffer[] {
+  const sql = session.toPrepare(payload);
   const description = (link.answer({ prepare: sql }) ?? MISSED) as Failure | { parameters: number; columns: Column[] };
   if ('error' in description) return encodeResults([description], session.status);
   const { parameters, columns } = description;
@@ -87,9 +83,15 @@ function answer(payload: Buffer, session: Session, link: ReplayLink): Buffer[] {
     return payload[0] === COMMAND.setOption ? [encodeEof(session.status)] : encodeResults(DONE, session.status);
   }
   const { request, effect } = execution;
-  const isRoutine = effect !== 'write' && NEEDS_NO_RECORDING.test(request.sql);
-  const recorded = (isRoutine ? link.tryAnswer(request) : link.answer(request)) as Result[] | undefined;
-  const results = recorded ?? (isRoutine ? (/select 1/i.test(request.sql) ? ONE : DONE) : [MISSED]);
-  if (!results.some((result) => 'error' in result)) execution.succeeded();
+  const own = effect === 'write' ? undefined : ownAnswer(request.sql);
+  const results = (own ? (link.tryAnswer(request) ?? own) : (link.answer(request) ?? [MISSED])) as Result[];
+  execution.ended(results);
   return encodeResults(results, session.status, payload[0] === COMMAND.execute);
+}
+
+/** Pools send these on their own schedule, so they need no recording. */
+function ownAnswer(sql: string): Result[] | undefined {
+  const [, rollback, ping] = /^\s*(?:\/\*.*?\*\/\s*)?(?:(rollback)|(select 1));?\s*$/i.exec(sql) ?? [];
+  if (rollback) return DONE;
+  return ping ? ONE : undefined;
 }

@@ -90,12 +90,17 @@ export function readColumn(payload: Buffer): Column {
 
 export function readRow(payload: Buffer, columns: readonly Column[], isBinary: boolean): Value[] {
   const reader = new Reader(payload, isBinary ? 1 : 0);
-  if (!isBinary)
-    return columns.map(() => (reader.peek() === MARK.null && reader.bytes(1) ? null : fromBytes(reader.withLength())));
+  if (!isBinary) return columns.map(() => readText(reader));
   const nulls = reader.bytes((columns.length + 9) >> 3);
   return columns.map(({ type, wire }, index) =>
     hasBit(nulls, index + 2) ? null : readBinary(reader, type, (wire[2] & UNSIGNED) !== 0),
   );
+}
+
+function readText(reader: Reader): Value {
+  if (reader.peek() !== MARK.null) return fromBytes(reader.withLength());
+  reader.bytes(1);
+  return null;
 }
 
 export function hasBit(bitmap: Buffer, index: number): boolean {
@@ -132,31 +137,28 @@ function encodeRow(row: Value[], columns: readonly Column[], isBinary: boolean):
   return Buffer.concat([integer(MARK.ok, 1), nulls, ...values]);
 }
 
+function encodeFailure({ error, state, message }: Failure): Buffer {
+  return Buffer.concat([integer(MARK.error, 1), integer(error, 2), Buffer.from(`#${state}${message}`)]);
+}
+
+function encodeDone({ affected_rows, last_insert_id = 0, warnings = 0, info }: Done, status: number): Buffer {
+  const counts = [affected_rows, last_insert_id].map((count) => lengthEncoded(BigInt(asText(count))));
+  const note = info ? [withLength(info)] : [];
+  return Buffer.concat([integer(MARK.ok, 1), ...counts, integer(status, 2), integer(warnings, 2), ...note]);
+}
+
+function encodeRows({ columns, rows, warnings, failure }: Rows, status: number, isBinary: boolean): Buffer[] {
+  const head = [lengthEncoded(columns.length), ...columns.map(encodeColumn), encodeEof(status)];
+  const end = failure ? encodeFailure(failure) : encodeEof(status, warnings);
+  return [...head, ...rows.map((row) => encodeRow(row, columns, isBinary)), end];
+}
+
 /** The payloads of a command's whole answer. */
 export function encodeResults(results: readonly Result[], connectionStatus: number, isBinary = false): Buffer[] {
   return results.flatMap((result, index) => {
-    let status = connectionStatus | (index < results.length - 1 ? STATUS.moreResults : 0);
-    if ('error' in result)
-      return Buffer.concat([
-        integer(MARK.error, 1),
-        integer(result.error, 2),
-        Buffer.from(`#${result.state}${result.message}`),
-      ]);
-    if ('affected_rows' in result) {
-      const { affected_rows, last_insert_id = 0, warnings = 0, info } = result;
-      const counts = [affected_rows, last_insert_id].map((count) => lengthEncoded(BigInt(asText(count))));
-      return Buffer.concat([
-        integer(MARK.ok, 1),
-        ...counts,
-        integer(status, 2),
-        integer(warnings, 2),
-        ...(info ? [withLength(info)] : []),
-      ]);
-    }
-    const { columns, rows, warnings, failure } = result;
-    if (result.out_parameters) status |= STATUS.outParameters;
-    const head = [lengthEncoded(columns.length), ...columns.map(encodeColumn), encodeEof(status)];
-    const end = failure ? encodeResults([failure], status) : [encodeEof(status, warnings)];
-    return [...head, ...rows.map((row) => encodeRow(row, columns, isBinary)), ...end];
+    const status = connectionStatus | (index < results.length - 1 ? STATUS.moreResults : 0);
+    if ('error' in result) return encodeFailure(result);
+    if ('affected_rows' in result) return encodeDone(result, status);
+    return encodeRows(result, status | (result.out_parameters ? STATUS.outParameters : 0), isBinary);
   });
 }

@@ -1,21 +1,17 @@
 import type { Effect } from '../../call.ts';
-import { effectOf } from '../sql/effect.ts';
-import { spelling, splitStatements, tokenize } from '../sql/lexer.ts';
-import { controlOf } from '../sql/transaction.ts';
-import { MYSQL, sqlText, withCommentsOpened } from './dialect.ts';
+import { COMMAND } from './commands.ts';
+import { sqlText } from './dialect.ts';
 import { malformed, Reader } from './packets.ts';
-import { hasBit, STATUS } from './results.ts';
+import { hasBit, type Result, STATUS } from './results.ts';
+import { type Statement, statementsIn } from './statement.ts';
 import { fromBytes, readBinary, typeName, type Value } from './values.ts';
-
-export const COMMAND = {
-  ...{ quit: 0x01, initDb: 0x02, query: 0x03, ping: 0x0e, changeUser: 0x11, prepare: 0x16, execute: 0x17 },
-  ...{ sendLongData: 0x18, close: 0x19, reset: 0x1a, setOption: 0x1b, resetConnection: 0x1f },
-};
 
 /** `after` keeps the COMMIT of a transaction that only read from standing in for one that the app no longer makes. */
 export type Execution = { sql: string; parameters?: Value[]; after?: 'writes' };
 
-interface Statement {
+const STRONGEST_FIRST = ['write', 'read'] as const;
+
+interface Prepared {
   sql: string;
   count: number;
   types: Buffer;
@@ -26,13 +22,16 @@ interface Statement {
 export class Session {
   status = 0;
   private wrote = false;
-  private readonly statements = new Map<number, Statement>();
+  private readonly statements = new Map<number, Prepared>();
 
-  constructor(private readonly initialStatus: number) {
+  constructor(
+    private readonly initialStatus: number,
+    private readonly secret: (value: string) => void,
+  ) {
     this.reset();
   }
 
-  reset(): void {
+  private reset(): void {
     this.status = this.initialStatus & (STATUS.autocommit | STATUS.noBackslashEscapes);
     this.wrote = false;
     this.statements.clear();
@@ -51,40 +50,48 @@ export class Session {
     else if (command === COMMAND.reset) this.statements.get(reader.integer(4))?.longData.clear();
     else if (command === COMMAND.sendLongData) {
       const [longData, index] = [this.statements.get(reader.integer(4))?.longData, reader.integer(2)];
-      longData?.set(index, [...(longData.get(index) ?? []), reader.bytes()]);
+      if (!longData?.has(index)) longData?.set(index, []);
+      longData?.get(index)?.push(reader.bytes());
     }
     return command !== COMMAND.close && command !== COMMAND.sendLongData;
   }
 
-  /** The call that a command makes, if it runs SQL; and what to do once that has succeeded. */
-  execution(payload: Buffer): { request: Execution; effect: Effect; succeeded(): void } | undefined {
+  /** The call that a command makes, if it runs SQL; and what to do once its results are known. */
+  execution(payload: Buffer): { request: Execution; effect: Effect; ended(results: Result[]): void } | undefined {
     const asked = this.sqlOf(payload);
     if (asked === undefined) return undefined;
-    const statements = splitStatements(withCommentsOpened(asked.sql), MYSQL).map((sql) => ({
-      sql,
-      words: tokenize(sql, MYSQL).map(spelling),
-    }));
-    const settles = this.wrote && statements.some(({ words }) => (controlOf(words) ?? 'begin') !== 'begin');
-    const effects = statements.map(({ words }) => effectIn(words));
+    const statements = this.parse(asked.sql);
+    const settles = this.wrote && statements.some(({ control }) => control !== undefined && control !== 'begin');
+    const effect = STRONGEST_FIRST.find((one) => statements.some(({ effect }) => effect === one)) ?? 'session';
     return {
       request: settles ? { ...asked, after: 'writes' } : asked,
-      effect: settles
-        ? 'write'
-        : ((['write', 'read'] as const).find((effect) => effects.includes(effect)) ?? 'session'),
-      succeeded: () => {
-        for (const { sql, words } of statements) this.ran(sql, words);
+      effect: settles ? 'write' : effect,
+      ended: (results) => {
+        // A script stops at its first error, and what came before that has run.
+        const failed = results.findIndex((result) => 'error' in result);
+        const count = failed === -1 ? statements.length : Math.min(failed, statements.length - 1);
+        for (const statement of statements.slice(0, count)) this.ran(statement);
       },
     };
   }
 
-  private ran(sql: string, words: string[]): void {
-    const [control, effect] = [controlOf(words), effectIn(words)];
-    const autocommit = words[0] === 'set' ? /\bautocommit\s*=\s*'?(\w+)/i.exec(sql)?.[1] : undefined;
-    const turnsOn = autocommit !== undefined && /^(?:1|on|true)$/i.test(autocommit);
-    if (autocommit !== undefined) this.set(STATUS.autocommit, turnsOn);
-    // A change of the schema commits too.
-    const commits = turnsOn || /^(?:create|alter|drop|truncate|rename)$/.test(words[0] ?? '');
-    if (commits || (control !== undefined && control !== 'rewind')) {
+  /** The SQL of a command that prepares a statement. */
+  toPrepare(payload: Buffer): string {
+    const sql = sqlText(payload.subarray(1));
+    this.parse(sql);
+    return sql;
+  }
+
+  private parse(sql: string): Statement[] {
+    const statements = statementsIn(sql);
+    for (const password of statements.flatMap(({ passwords }) => passwords)) this.secret(password);
+    return statements;
+  }
+
+  private ran({ control, effect, autocommit, changesSchema }: Statement): void {
+    if (autocommit !== undefined) this.set(STATUS.autocommit, autocommit);
+    // Turning autocommit on commits, and so does a change of the schema.
+    if (autocommit || changesSchema || (control !== undefined && control !== 'rewind')) {
       this.wrote = false;
       this.set(STATUS.inTransaction, control === 'begin' || control === 'chain');
     } else if (effect !== 'session' && !(this.status & STATUS.autocommit)) this.set(STATUS.inTransaction, true);
@@ -118,14 +125,4 @@ export class Session {
     longData.clear();
     return { sql, parameters };
   }
-}
-
-function effectIn(words: string[]): Effect {
-  // Most of what SHOW shows changes with the data and the schema.
-  if (words[0] === 'show')
-    return words.slice(1, 3).some((word) => /^(?:variables|collation|warnings|character)$/.test(word))
-      ? 'session'
-      : 'read';
-  const effect = effectOf(words, MYSQL);
-  return effect === 'read' && words.includes('@@') && !words.includes('from') ? 'session' : effect;
 }

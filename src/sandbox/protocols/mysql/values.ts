@@ -8,34 +8,37 @@ export type Value = string | null | { hex: string } | { base64: string };
 
 const MAX_HEX = 256;
 const TYPES: Record<string, number> = {
-  ...{
-    decimal: 0,
-    tinyint: 1,
-    smallint: 2,
-    int: 3,
-    float: 4,
-    double: 5,
-    null: 6,
-    timestamp: 7,
-    bigint: 8,
-    mediumint: 9,
-  },
-  ...{
-    date: 10,
-    time: 11,
-    datetime: 12,
-    year: 13,
-    varchar: 15,
-    bit: 16,
-    json: 245,
-    newdecimal: 246,
-    enum: 247,
-    set: 248,
-  },
-  ...{ tinyblob: 249, mediumblob: 250, longblob: 251, blob: 252, var_string: 253, string: 254, geometry: 255 },
+  decimal: 0,
+  tinyint: 1,
+  smallint: 2,
+  int: 3,
+  float: 4,
+  double: 5,
+  null: 6,
+  timestamp: 7,
+  bigint: 8,
+  mediumint: 9,
+  date: 10,
+  time: 11,
+  datetime: 12,
+  year: 13,
+  varchar: 15,
+  bit: 16,
+  json: 245,
+  newdecimal: 246,
+  enum: 247,
+  set: 248,
+  tinyblob: 249,
+  mediumblob: 250,
+  longblob: 251,
+  blob: 252,
+  var_string: 253,
+  string: 254,
+  geometry: 255,
 };
 const TYPE_NAMES = new Map(Object.entries(TYPES).map(([name, code]) => [code, name]));
 const INTEGER_SIZES: Record<string, number> = { tinyint: 1, smallint: 2, year: 2, int: 4, mediumint: 4, bigint: 8 };
+const TIMES = new Set(['date', 'datetime', 'timestamp', 'time']);
 
 export const typeName = (code: number) => TYPE_NAMES.get(code) ?? String(code);
 export const typeCode = (name: string) => TYPES[name] ?? Number(name);
@@ -60,13 +63,16 @@ export function readBinary(reader: Reader, type: string, unsigned: boolean): Val
   if (type === 'null') return null;
   if (type === 'float') return String(reader.bytes(4).readFloatLE());
   if (type === 'double') return String(reader.bytes(8).readDoubleLE());
-  if (!['date', 'datetime', 'timestamp', 'time'].includes(type)) return fromBytes(reader.withLength());
+  return TIMES.has(type) ? timeText(reader.withLength(), type) : fromBytes(reader.withLength());
+}
 
+function timeText(sent: Buffer, type: string): string {
   // Trailing fields that are zero are left out.
-  const bytes = Buffer.concat([reader.withLength()], 12);
-  const clock = (at: number, hours: number) => {
+  const bytes = Buffer.concat([sent], 12);
+  const clock = (at: number, moreHours: number) => {
+    const [hours = 0, minutes = 0, seconds = 0] = bytes.subarray(at);
     const micros = bytes.readUInt32LE(at + 3);
-    return `${pad(hours + bytes.readUInt8(at))}:${pad(bytes.readUInt8(at + 1))}:${pad(bytes.readUInt8(at + 2))}${micros ? `.${pad(micros, 6)}` : ''}`;
+    return `${pad(hours + moreHours)}:${pad(minutes)}:${pad(seconds)}${micros ? `.${pad(micros, 6)}` : ''}`;
   };
   if (type === 'time') return `${bytes[0] ? '-' : ''}${clock(5, bytes.readUInt32LE(1) * 24)}`;
   const date = `${pad(bytes.readUInt16LE(), 4)}-${pad(bytes.readUInt8(2))}-${pad(bytes.readUInt8(3))}`;
@@ -81,8 +87,11 @@ export function encodeBinary(value: NonNullable<Value>, type: string): Buffer {
     const bytes = Buffer.alloc(8);
     return bytes.subarray(0, type === 'float' ? bytes.writeFloatLE(Number(text)) : bytes.writeDoubleLE(Number(text)));
   }
-  if (!['date', 'datetime', 'timestamp', 'time'].includes(type)) return withLength(toBytes(value));
+  return withLength(TIMES.has(type) ? timeBytes(text, type) : toBytes(value));
+}
 
+function timeBytes(text: string, type: string): Buffer {
+  if (!/[1-9]/.test(text)) return Buffer.alloc(0);
   const [whole = '', fraction = ''] = text.split('.');
   const [first = 0, ...rest] = whole.match(/\d+/g)?.map(Number) ?? [];
   const head =
@@ -90,6 +99,5 @@ export function encodeBinary(value: NonNullable<Value>, type: string): Buffer {
       ? [integer(Number(text.startsWith('-')), 1), integer(Math.floor(first / 24), 4), integer(first % 24, 1)]
       : [integer(first, 2)];
   const micros = Number(fraction.padEnd(6, '0').slice(0, 6));
-  const isZero = !/[1-9]/.test(text);
-  return withLength(Buffer.concat(isZero ? [] : [...head, Buffer.from(rest), ...(micros ? [integer(micros, 4)] : [])]));
+  return Buffer.concat([...head, Buffer.from(rest), ...(micros ? [integer(micros, 4)] : [])]);
 }

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { formatSize } from '../../../system/words.ts';
 import { ByteQueue } from '../bytes.ts';
 import { ProtocolError } from '../protocol.ts';
+import { overLimit } from '../refusals.ts';
 
 /** One message. The packets that open a connection have no type. */
 export interface Frame {
@@ -42,7 +42,7 @@ export class FrameDecoder {
 }
 
 export function checkSize(size: number, maxBytes: number): void {
-  if (size > maxBytes) throw new ProtocolError(`a message is over the limit of ${formatSize(maxBytes)} (--max-body)`);
+  if (size > maxBytes) throw overLimit('a PostgreSQL message, result or COPY', maxBytes);
 }
 
 export function malformed(reason: string): ProtocolError {
@@ -67,7 +67,9 @@ export class Fields {
   oid = (): number => this.bytes(4).readUInt32BE();
 
   string = (): string => {
-    const text = this.bytes(this.body.indexOf(0, this.at) + 1 - this.at || -1).subarray(0, -1);
+    const end = this.body.indexOf(0, this.at);
+    if (end === -1) throw malformed('a text has no end');
+    const text = this.bytes(end + 1 - this.at).subarray(0, -1);
     // In another encoding, different texts must still differ.
     return text.toString(isUtf8(text) ? 'utf8' : 'latin1');
   };

@@ -1,9 +1,9 @@
-import { ProtocolError } from '../protocol.ts';
+import { unsupported } from '../refusals.ts';
 import { Fields, type Frame, MAX_OPENING, malformed } from './frames.ts';
 
 // What a client says.
 
-export type Opening =
+type Opening =
   | { type: 'CancelRequest' | 'SSLRequest' | 'GSSENCRequest' }
   | { type: 'StartupMessage'; minorVersion: number; options: Record<string, string> };
 
@@ -84,16 +84,10 @@ export function parseFrontend({ type, body }: Frame): FrontendMessage {
     case 'X':
       return { type: 'Terminate' };
     case 'F':
-      throw unsupported('fast-path function calls, which large objects use, are');
+      throw unsupported("PostgreSQL's fast-path function call, which large objects use,");
     default:
       throw malformed(`a client sends none of the type "${type}"`);
   }
-}
-
-export function unsupported(subject: string): ProtocolError {
-  return new ProtocolError(
-    `PostgreSQL ${subject} not supported. To leave this service live, pass --pass-through with its host and port`,
-  );
 }
 
 /** No format means text, and one stands for all. */

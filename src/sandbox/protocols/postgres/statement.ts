@@ -2,7 +2,7 @@ import type { Effect } from '../../call.ts';
 import { toStored } from '../bytes.ts';
 import { effectOf } from '../sql/effect.ts';
 import { spelling, tokenize } from '../sql/lexer.ts';
-import { passwordsIn } from '../sql/meaning.ts';
+import { passwordsIn } from '../sql/passwords.ts';
 import { type Control, controlOf } from '../sql/transaction.ts';
 import { POSTGRES } from './dialect.ts';
 import { checkSize } from './frames.ts';
@@ -34,7 +34,7 @@ export class Statement {
     this.effect = effectOf(words, POSTGRES);
     this.control = controlOf(words);
     this.takesInput = words[0] === 'copy' && words.includes('stdin');
-    this.passwords = passwordsIn(tokens);
+    this.passwords = passwordsIn(sql, tokens);
     const count = tokens.reduce(
       (most, { kind, text }) => (kind === 'parameter' ? Math.max(most, Number(text.slice(1))) : most),
       declared.length,

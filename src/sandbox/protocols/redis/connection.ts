@@ -1,6 +1,6 @@
 import { asText } from '../../../json/text.ts';
 import type { Json } from '../../../json/value.ts';
-import { ProtocolError } from '../protocol.ts';
+import { unsupported } from '../refusals.ts';
 import { type Command, effectOf, keyword, parseCommand } from './commands.ts';
 import { withoutLogin } from './logins.ts';
 import { FrameReader } from './reader.ts';
@@ -31,9 +31,7 @@ export class CommandReader {
   private inContext(given: Command): Command {
     const { command, args = [] } = given;
     if (/^(?:MONITOR|P?SYNC)$/.test(command) || (command === 'CLIENT REPLY' && keyword(args[0]) !== 'ON'))
-      throw new ProtocolError(
-        `Redis's ${command} is not supported. To leave this service live, pass --pass-through with its host and port`,
-      );
+      throw unsupported(`Redis's ${command}`);
 
     const { transaction } = this;
     const context: Partial<Command> = {

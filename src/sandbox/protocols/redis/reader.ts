@@ -2,6 +2,7 @@ import { type Json, numberFromText } from '../../../json/value.ts';
 import { clip, formatSize } from '../../../system/words.ts';
 import { ByteQueue, toStored } from '../bytes.ts';
 import { ProtocolError } from '../protocol.ts';
+import { overLimit } from '../refusals.ts';
 import { splitInline } from './inline.ts';
 
 /** A map takes three levels of a recording, which has a nesting limit of its own. */
@@ -55,8 +56,7 @@ export class FrameReader {
   }
 
   private needRoom(bytes: number): void {
-    if (this.frameBytes + bytes > this.maxBytes)
-      throw new ProtocolError(`a Redis message is over the limit of ${formatSize(this.maxBytes)} (--max-body)`);
+    if (this.frameBytes + bytes > this.maxBytes) throw overLimit('a Redis message', this.maxBytes);
   }
 
   private readBlob(type: string, piece: Buffer): Json {

@@ -1,6 +1,7 @@
 import { isObject, type Json } from '../../../json/value.ts';
 import type { PendingCall } from '../../call.ts';
 import type { RecordLink } from '../protocol.ts';
+import { untilAnswered } from '../wire.ts';
 import { type Command, effectOf, keyword, patienceOf, WAITS } from './commands.ts';
 import { CommandReader } from './connection.ts';
 import { errorIn } from './encode.ts';
@@ -38,9 +39,7 @@ export async function record(link: RecordLink): Promise<void> {
       await app.write(bytes);
     }
   };
-  // Redis still answers what it has been sent after the app has said its last.
-  const answering = fromService();
-  await Promise.race([answering, fromApp().then(() => answering)]).finally(() => calls.abandon());
+  await untilAnswered(fromApp(), fromService()).finally(() => calls.abandon());
 }
 
 /** Pairs one connection's replies with its commands. */

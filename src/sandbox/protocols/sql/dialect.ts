@@ -2,6 +2,8 @@
 export interface Dialect {
   lineComment: RegExp;
   nestedComments: boolean;
+  /** What opens a comment whose content the server runs. */
+  codeComment?: RegExp;
   /** What opens a quoted name. It is closed by the same character, which is doubled inside. */
   nameQuote: string;
   parameter: RegExp;

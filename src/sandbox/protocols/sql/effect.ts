@@ -16,6 +16,8 @@ const GRAMMAR = oneOf(
     'array row cast union intersect except distinct having limit offset lateral materialized group between like ' +
     'ilike is for copy varying zone',
 );
+/** A word, or a name in either kind of quotes. */
+const NAME = /^[a-z_"`\u0080-\uffff]/;
 
 export function effectOf(words: readonly string[], dialect: Dialect): Effect {
   const [first = 'set', second] = words;
@@ -43,12 +45,11 @@ function effectOfQuery(words: readonly string[], dialect: Dialect): Effect {
   const { sources, calls, hasOuterFrom } = survey(words);
   if (calls.some(({ name }) => dialect.writingFunction.test(name))) return 'write';
 
-  const isOwn = (name: string) =>
-    words.some((word, at) => word === name && /^(?:with|recursive)$/.test(words[at - 1] ?? ''));
-  const isCatalogue = sources.every((name) => dialect.systemTable.test(name) || isOwn(name));
+  const ownNames = new Set(words.filter((_word, at) => words[at - 1] === 'with' || words[at - 1] === 'recursive'));
+  const isCatalogue = sources.every((name) => dialect.systemTable.test(name) || ownNames.has(name));
   if (isCatalogue && sources.some((name) => dialect.driverTable.test(name))) return 'session';
 
-  const unknown = calls.filter(({ name }) => !dialect.harmlessFunction.test(name) && !isOwn(name));
+  const unknown = calls.filter(({ name }) => !dialect.harmlessFunction.test(name) && !ownNames.has(name));
   // A table that only an argument reads does not count: SELECT pay((SELECT id FROM orders)).
   if (unknown.some(({ isSource }) => isSource || !hasOuterFrom)) return 'write';
   return sources.length === 0 && isAboutSession(words, dialect) ? 'session' : 'read';
@@ -69,7 +70,7 @@ function survey(words: readonly string[]) {
     else if (word === 'select') inQuery.splice(-1, 1, true);
 
     if (word === '.' || after === '.' || word === 'lateral' || word === 'only' || word === 'table') continue;
-    if (/^[^\0-!#-^{-\x7f]/.test(word) && !GRAMMAR.has(word)) {
+    if (NAME.test(word) && !GRAMMAR.has(word)) {
       const name = word.replace(/^["`]|["`]$/g, '');
       if (after === '(' && before !== '::' && before !== 'as' && before !== ')')
         calls.push({ name, isSource: expectsSource });

@@ -5,10 +5,12 @@ export interface Token {
   kind: 'word' | 'name' | 'string' | 'number' | 'parameter' | 'symbol';
   /** As written, but a string is unquoted and unescaped. */
   text: string;
+  start: number;
   end: number;
 }
 
 const SPACE = /[ \t\n\r\f\v]+/y;
+const COMMENT_END = /\*\//y;
 const WORD = /[a-z_\u0080-\uffff][\w$\u0080-\uffff]*/iy;
 const NUMBER = /-?(?:0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)/iy;
 /** A minus is left for the number that follows it, and a comment may open right after an operator. */
@@ -17,10 +19,16 @@ const OPERATOR = /::|(?:(?!--|\/\*|-\.?\d)[-+*/<>=~!@#%^&|])+/y;
 /** The tokens of any text, without its comments. It never fails: what is wrong with SQL is for the server to say. */
 export function tokenize(sql: string, dialect: Dialect): Token[] {
   const tokens: Token[] = [];
+  let isInCodeComment = false;
   for (let at = 0; at < sql.length; ) {
     const blank = matchAt(SPACE, sql, at) ?? matchAt(dialect.lineComment, sql, at);
+    const fence: RegExp | undefined = isInCodeComment ? COMMENT_END : dialect.codeComment;
+    const fenceText = fence && matchAt(fence, sql, at);
     if (blank) at += blank.length;
-    else if (sql.startsWith('/*', at)) at = endOfComment(sql, at, dialect.nestedComments);
+    else if (fenceText) {
+      isInCodeComment = !isInCodeComment;
+      at += fenceText.length;
+    } else if (sql.startsWith('/*', at)) at = endOfComment(sql, at, dialect.nestedComments);
     else {
       const token = tokenAt(sql, at, dialect, tokens.at(-1));
       tokens.push(token);
@@ -31,18 +39,18 @@ export function tokenize(sql: string, dialect: Dialect): Token[] {
 }
 
 function tokenAt(sql: string, at: number, dialect: Dialect, previous: Token | undefined): Token {
-  const token = (kind: Token['kind'], text: string | undefined) =>
-    text ? { kind, text, end: at + text.length } : undefined;
+  const found = (kind: Token['kind'], text: string | undefined) =>
+    text ? { kind, text, start: at, end: at + text.length } : undefined;
   const string = dialect.stringAt(sql, at);
-  if (string) return { kind: 'string', text: string.value, end: string.end };
+  if (string) return { kind: 'string', text: string.value, start: at, end: string.end };
   const isSubtraction = sql[at] === '-' && previous !== undefined && endsValue(previous);
-  return (
-    token('name', sql[at] === dialect.nameQuote ? sql.slice(at, endOfQuoted(sql, at, false)) : undefined) ??
-    token('word', matchAt(WORD, sql, at)) ??
-    token('number', isSubtraction ? undefined : matchAt(NUMBER, sql, at)) ??
-    token('parameter', matchAt(dialect.parameter, sql, at)) ??
-    token('symbol', matchAt(OPERATOR, sql, at)) ?? { kind: 'symbol', text: sql.charAt(at), end: at + 1 }
-  );
+  const token =
+    found('name', sql[at] === dialect.nameQuote ? sql.slice(at, endOfQuoted(sql, at, false)) : undefined) ??
+    found('word', matchAt(WORD, sql, at)) ??
+    found('number', isSubtraction ? undefined : matchAt(NUMBER, sql, at)) ??
+    found('parameter', matchAt(dialect.parameter, sql, at)) ??
+    found('symbol', matchAt(OPERATOR, sql, at));
+  return token ?? { kind: 'symbol', text: sql.charAt(at), start: at, end: at + 1 };
 }
 
 function endsValue({ kind, text }: Token): boolean {

@@ -1,6 +1,6 @@
 import { type Json, NUMBER_SYNTAX, numberFromText } from '../../../json/value.ts';
 import type { Dialect } from './dialect.ts';
-import { spelling, type Token, tokenize } from './lexer.ts';
+import { tokenize } from './lexer.ts';
 
 const NO_SPACE_BEFORE = new Set([',', ')', '[', ']', '.', '::', ';']);
 const NO_SPACE_AFTER = new Set(['(', '[', '.', '::']);
@@ -20,14 +20,6 @@ export function meaning(sql: string, dialect: Dialect): { operation: string; val
     previous = written;
   }
   return { operation, values };
-}
-
-/** The passwords that a statement such as `CREATE ROLE … PASSWORD '…'` sets. */
-export function passwordsIn(tokens: readonly Token[]): string[] {
-  return tokens.flatMap(({ kind, text }, index) => {
-    const before = tokens[index - 1];
-    return kind === 'string' && before && spelling(before) === 'password' ? [text] : [];
-  });
 }
 
 export function oneLine(sql: string): string {

@@ -79,6 +79,32 @@ test('transactions, errors, several results and procedures', async () => {
   expect(result[6]).toEqual([[{ a: 1 }], [{ b: 2 }]]);
 });
 
+test('the COMMIT after a script that wrote and then failed must be made', async () => {
+  const client = (...rest) =>
+    using(
+      async (c) => {
+        for (const sql of ["BEGIN; INSERT INTO t (v) VALUES ('kept'); SELECT nope", ...rest])
+          await outcome(c.query(sql));
+      },
+      { multipleStatements: true },
+    );
+  const { calls } = await recordWire(db, client('COMMIT'));
+  expect((await replayWire(ELSEWHERE, calls, client())).unmade).toEqual(['COMMIT (after writes)']);
+});
+
+test('a write with a time limit must be made, and a password that SQL sets is a secret', async () => {
+  const limited = "SET STATEMENT max_statement_time=9 FOR INSERT INTO t (v) VALUES ('limited')";
+  const client = (...script) =>
+    using(async (c) => {
+      for (const sql of script) await c.query(sql);
+      await c.execute("SELECT PASSWORD('in a prepared one')");
+    });
+  const create = "CREATE USER ada IDENTIFIED BY 'k3Jd82hFq0Zx'";
+  const { calls, secrets } = await recordWire(db, client(create, limited));
+  expect([...new Set(secrets)]).toEqual(['k3Jd82hFq0Zx', 'in a prepared one']);
+  expect((await replayWire(ELSEWHERE, calls, client(create))).unmade).toEqual([limited]);
+});
+
 test('statements get new ids in replay; another value is a miss, and the connection goes on', async () => {
   const ask = (...values) =>
     using(async (c) => {

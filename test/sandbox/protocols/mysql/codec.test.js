@@ -37,7 +37,7 @@ test('an oversized packet is refused by its header', () => {
 
 test('any bytes are read or refused, and never crash a reader', () => {
   const execute = (payload) => {
-    const session = new Session(2);
+    const session = new Session(2, () => {});
     session.prepared(0, 'SELECT ?, ?', 2);
     session.execution(Buffer.concat([Buffer.from([0x17, 0, 0, 0, 0]), payload]));
   };

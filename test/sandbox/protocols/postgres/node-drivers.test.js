@@ -146,7 +146,7 @@ describe('pg', () => {
 
   test('a password that SQL sets is a secret', async () => {
     const { secrets } = await record(server, script("CREATE ROLE ada PASSWORD 'it''s hidden'"));
-    expect(secrets).toEqual(["it's hidden"]);
+    expect(secrets).toEqual(["it's hidden", "it''s hidden"]);
   });
 });
 

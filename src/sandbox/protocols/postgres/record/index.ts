@@ -1,4 +1,5 @@
 import type { RecordLink } from '../../protocol.ts';
+import { untilAnswered } from '../../wire.ts';
 import type { Frame } from '../frames.ts';
 import { parseFrontend } from '../frontend.ts';
 import { Peer } from '../peer.ts';
@@ -12,12 +13,7 @@ export async function record(link: RecordLink): Promise<void> {
   const observer = new Observer(link);
   const asking = relay(app, service, (frame) => observer.fromApp(parseFrontend(frame)));
   const answering = relay(service, app, (frame) => observer.fromService(frame));
-  try {
-    // The server may still answer after the app has said its last.
-    await Promise.race([answering, asking.then(() => answering)]);
-  } finally {
-    observer.close();
-  }
+  await untilAnswered(asking, answering).finally(() => observer.close());
 }
 
 async function relay(from: Peer, to: Peer, observe: (frame: Frame) => void): Promise<void> {

@@ -1,14 +1,17 @@
 import type { RecordLink } from '../../protocol.ts';
+import { unsupported } from '../../refusals.ts';
 import { splitStatements } from '../../sql/lexer.ts';
 import { Transaction } from '../../sql/transaction.ts';
 import { IN_FAILED_TRANSACTION, parseNotice, parseParameterStatus, parseRowDescription } from '../backend.ts';
 import { POSTGRES } from '../dialect.ts';
 import { Fields, type Frame } from '../frames.ts';
-import { type FrontendMessage, unsupported } from '../frontend.ts';
+import type { FrontendMessage } from '../frontend.ts';
 import type { Notice } from '../model.ts';
 import { Statement } from '../statement.ts';
 import { nameOf } from '../values/types.ts';
 import { Take } from './take.ts';
+
+const ACKNOWLEDGEMENTS = { Parse: '1', Bind: '2', Close: '3', Sync: 'Z' };
 
 /** A message that waits for its answer. It has no statement when it names one that was never parsed here. */
 interface Awaited {
@@ -72,14 +75,14 @@ export class Observer {
   fromService(frame: Frame): void {
     const { type, body } = frame;
     const [head] = this.queue;
-    if (type === 'W') throw unsupported('replication is');
+    if (type === 'W') throw unsupported("PostgreSQL's replication");
     if (type === 'A') this.link.warn('the app received a PostgreSQL notification (LISTEN). Replay sends none.');
     else if (type === 'S') this.amend({ settings: { ...this.last?.result.settings, ...parseParameterStatus(body) } });
     else if (head === undefined) return;
     else if (type === 'E') this.fail(head, parseNotice(body));
     else if (head.type === 'Execute') this.answer(head.take, frame);
     else if (head.type === 'Describe') this.describe(head, frame);
-    else if (type === { Parse: '1', Bind: '2', Close: '3', Sync: 'Z' }[head.type]) {
+    else if (type === ACKNOWLEDGEMENTS[head.type]) {
       this.queue.shift();
       if (type === 'Z') this.last = undefined;
     }

@@ -41,7 +41,7 @@ export class Take extends Portal {
     else if (type === 'G') result.copy_in = parseCopyResponse(body);
     else if (type === 'H') Object.assign(result, { copy_out: parseCopyResponse(body), output: [] });
     else if (type === 'd') result.output?.push(toStored(body));
-    else if (type === 'N') result.notices = [...(result.notices ?? []), parseNotice(body)];
+    else if (type === 'N') this.addNotice(body);
     else if (type === 's') this.wasSuspended = true;
     else if (type === 'D') this.addRow(new Fields(body));
     else if (type === 'C') {
@@ -62,6 +62,11 @@ export class Take extends Portal {
       ...rest,
     };
     this.begin(link).end(this.after ? 'write' : effect, response);
+  }
+
+  private addNotice(body: Buffer): void {
+    this.result.notices ??= [];
+    this.result.notices.push(parseNotice(body));
   }
 
   private addRow(fields: Fields): void {

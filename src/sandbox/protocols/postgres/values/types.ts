@@ -13,6 +13,12 @@ const text: Codec = {
   encode: (value) => Buffer.from(value),
 };
 
+/** One byte, which is zero for the empty text. */
+const char: Codec = {
+  decode: (bytes) => text.decode(bytes).replace('\0', ''),
+  encode: (value) => Buffer.from(value || '\0'),
+};
+
 const bool: Codec = {
   decode: (bytes) => (bytes.readUInt8() === 0 ? 'f' : 't'),
   encode: (value) => Buffer.from([parts(/^(?:(t|true|y|yes|on|1)|f|false|n|no|off|0)$/i, value)[0] ? 1 : 0]),
@@ -53,13 +59,7 @@ interface Type {
 const BUILT_IN: [name: string, oid: number, arrayOid: number, size: number, codec: Codec][] = [
   ['bool', 16, 1000, 1, bool],
   ['bytea', 17, 1001, -1, bytea],
-  [
-    'char',
-    18,
-    1002,
-    1,
-    { ...text, encode: (value) => Buffer.from(value || '\0'), decode: (bytes) => text.decode(bytes).replace('\0', '') },
-  ],
+  ['char', 18, 1002, 1, char],
   ['name', 19, 1003, 64, text],
   ['int8', 20, 1016, 8, bigint],
   ['int2', 21, 1005, 2, integer(2)],
