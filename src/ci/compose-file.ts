@@ -5,7 +5,7 @@ import { parseSource } from '../suite/parse.ts';
 import type { Source } from '../suite/source.ts';
 import { CannotRun } from '../system/errors.ts';
 
-export interface ComposeService {
+interface ComposeService {
   service: string;
   containerName: string | undefined;
   /** The first that it publishes. */

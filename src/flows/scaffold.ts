@@ -1,13 +1,14 @@
 import { relative } from 'node:path';
 import { readComposeService } from '../ci/compose-file.ts';
-import { jobOf } from '../ci/job.ts';
-import { dependsOnReprise, detectProvider, installCommand } from '../ci/project.ts';
-import { PROVIDERS, type ProviderName } from '../ci/providers.ts';
-import { mayWrite, workflowText } from '../ci/write.ts';
+import { type JobSettings, jobOf } from '../ci/job.ts';
+import { detectProvider, installCommand, repriseSource } from '../ci/project.ts';
+import { PROVIDERS, type Provider, type ProviderName } from '../ci/providers.ts';
+import { placeFor, workflowText } from '../ci/write.ts';
+import { isLive } from '../registry/model.ts';
 import { isComposeCommand } from '../sandbox/capture/compose/command.ts';
 import { fileRecordings } from '../sandbox/recording/files.ts';
 import { readSettings } from '../suite/settings.ts';
-import { CannotRun, Refusal, reasonOf } from '../system/errors.ts';
+import { CannotRun, reasonOf } from '../system/errors.ts';
 import { displayPath, writeAtomically } from '../system/files.ts';
 import { shellQuote } from '../system/terminal.ts';
 import { readSuiteFiles } from './files.ts';
@@ -17,73 +18,65 @@ import { findApp } from './registry/target.ts';
 import type { SandboxOptions } from './sandbox/open.ts';
 import type { Session } from './session.ts';
 
-export interface ScaffoldOptions extends SandboxOptions {
+interface ScaffoldOptions extends SandboxOptions {
   provider?: ProviderName;
   composeFile?: string;
   appService?: string;
   installFrom?: string;
 }
 
+interface Scaffold {
+  file_path: string;
+  content: string;
+  summary: string;
+}
+
 /** Writes the workflow, and runs nothing of it. */
-export async function scaffoldCi(
-  given: ScaffoldOptions,
-  session: Session,
-): Promise<{ file_path: string; content: string; summary: string }> {
+export async function scaffoldCi(given: ScaffoldOptions, session: Session): Promise<Scaffold> {
   const warnings: string[] = [];
   const options = await withComposeFile(given, warnings);
-  const { command, baseUrl, installFrom, freezeTime = false, capture } = options;
+  const { command, baseUrl, freezeTime = false } = options;
   if (command === undefined || baseUrl === undefined)
     throw new CannotRun(
       'the job must start the app and reach it. Pass -c COMMAND and --app-url URL, or --compose-file.',
     );
-  if (baseUrl.password)
-    throw new CannotRun('--app-url holds a password, which would be written into the workflow. Leave it out.');
-  const hasOwn = dependsOnReprise();
-  if (!hasOwn && (installFrom === undefined || /^reprise(?:@[^:/]*)?$/.test(installFrom))) {
-    throw new CannotRun(
-      'the job must install Reprise, which is not on npm. Add it to package.json, or pass --install-from with a git URL or a tarball.',
-    );
-  }
+  if (baseUrl.username || baseUrl.password)
+    throw new CannotRun('--app-url holds a login, which would be written into the workflow. Leave it out.');
+  const installFrom = repriseSource(options.installFrom);
 
   const provider = PROVIDERS[options.provider ?? detectProvider()];
   const usesCompose = isComposeCommand(command);
   const { server, isLinked } = await suitesOf(options, session, warnings);
   if (!isLinked) warnings.push('no suite is linked yet, so the job will fail. Run "reprise record sandbox" first.');
   const job = jobOf({
-    ...{ server, usesCompose, freezesTime: freezeTime },
-    installProject: usesCompose && !hasOwn ? undefined : installCommand(),
-    installFrom: hasOwn ? undefined : installFrom?.replace(/^(?=[\w-]+\/.*\.tgz$|[\w.-]+\.tgz$)/, './'),
+    server,
+    usesCompose,
+    freezesTime: freezeTime,
+    // Under Compose the app brings its own packages.
+    installProject: usesCompose && installFrom !== undefined ? undefined : installCommand(),
+    installFrom,
     flags: replayFlags(command, baseUrl, options),
-    capture:
-      usesCompose || capture === 'portable'
-        ? 'none'
-        : provider.hasNamespaces || capture === 'namespace'
-          ? 'namespace'
-          : 'auto',
+    capture: usesCompose ? 'none' : captureOn(provider, options),
   });
 
-  const place = [{ file: provider.file, todo: '' }, provider.beside].find(
-    (candidate) => candidate && mayWrite(candidate.file),
-  );
-  if (!place)
-    throw new Refusal(
-      `${(provider.beside ?? provider).file} was written or edited by somebody else, and is left as it is. Move it away, and run again.`,
-    );
+  const place = placeFor(provider);
   const content = workflowText(provider.document(job));
   writeAtomically(place.file, content);
   for (const warning of warnings) session.warn(warning);
-  const todo = [
+  const summary = [
+    `Wrote ${place.file}, which replays the sandbox on pull requests.`,
     place.todo,
     ...provider.todo(job),
     !server && 'Commit it, with reprise/recordings.',
     'If the app needs variables, a build or another runtime, add them before the replay.',
-  ];
-  const summary = [
-    `Wrote ${place.file}, which replays the sandbox on pull requests.`,
-    ...todo,
     ...warnings.map((warning) => `Warning: ${warning}`),
   ];
   return { file_path: place.file, content, summary: summary.filter(Boolean).join('\n') };
+}
+
+function captureOn({ hasNamespaces }: Provider, { capture }: ScaffoldOptions): JobSettings['capture'] {
+  if (capture === 'portable') return 'none';
+  return hasNamespaces || capture === 'namespace' ? 'namespace' : 'auto';
 }
 
 async function withComposeFile(options: ScaffoldOptions, warnings: string[]): Promise<ScaffoldOptions> {
@@ -145,9 +138,7 @@ async function suitesOf(options: ScaffoldOptions, session: Session, warnings: st
   try {
     return await withRegistry(options, session, 'read', async (registry) => {
       const { app_id } = await findApp(registry, options);
-      const branches = (await registry.listBranches(app_id)).filter(
-        ({ status }) => status === 'main' || status === 'open',
-      );
+      const branches = (await registry.listBranches(app_id)).filter(isLive);
       const suites = await Promise.all(branches.map((branch) => registry.listSuites(branch)));
       return { server: { url, app: app_id }, isLinked: suites.flat().some(({ linked }) => linked) };
     });

@@ -154,3 +154,14 @@ test('the Compose file is named as seen from --app-dir, where the command runs',
     "-c 'docker compose -f compose.yml up web' --app-url http://localhost:8080 --app-dir api",
   );
 });
+
+test.each([
+  ['http://hush-token@localhost:1', 'r.tgz'],
+  ['http://localhost:1', 'git+https://hush-token@example.com/reprise.git'],
+])('a login is not written into the workflow: %s, %s', async (url, source) => {
+  const work = project();
+  const { code, stderr } = await work.run(['scaffold-ci', '-c', 'start', '--app-url', url, '--install-from', source]);
+  expect([code, work.everything('.')]).toEqual([2, '']);
+  expect(stderr).toContain('holds a login');
+  expect(stderr).not.toContain('hush');
+});
