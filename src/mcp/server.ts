@@ -35,12 +35,9 @@ export async function serveMcp(run: RunCommand, signal: AbortSignal): Promise<vo
     server.registerTool(name, config, async (given, extra) => {
       const progressToken = extra._meta?.progressToken;
       let count = 0;
-      const progress = ({ phase, data }: ProgressEvent) => {
-        const about = ['suite_name', 'step_name', 'status', 'verdict'].flatMap((field) =>
-          field in data ? Reflect.get(data, field) : [],
-        );
+      const progress = (event: ProgressEvent) => {
         if (progressToken === undefined) return;
-        const params = { progressToken, progress: ++count, message: [phase, ...about].join(': ') };
+        const params = { progressToken, progress: ++count, message: describe(event) };
         extra.sendNotification({ method: 'notifications/progress', params }).catch(() => {});
       };
       const call = callTool(tool, given as Arguments, run, {
@@ -60,11 +57,16 @@ export async function serveMcp(run: RunCommand, signal: AbortSignal): Promise<vo
   await server.close();
 }
 
+function describe({ phase, data }: ProgressEvent): string {
+  const fields = ['suite_name', 'step_name', 'status', 'verdict'].filter((field) => field in data);
+  return [phase, ...fields.map((field) => Reflect.get(data, field))].join(': ');
+}
+
 /** An unknown argument is refused: a misspelt `suite_id` must not run every suite. */
 function schemaOf({ takes, needs = [] }: Tool) {
   const fields = [
-    ...needs.map((name) => [name, ARGUMENTS[name][1]]),
-    ...takes.map((name) => [name, ARGUMENTS[name][1].optional()]),
+    ...needs.map((name) => [name, ARGUMENTS[name].schema]),
+    ...takes.map((name) => [name, ARGUMENTS[name].schema.optional()]),
   ];
   return z.strictObject(Object.fromEntries(fields));
 }
@@ -79,9 +81,10 @@ async function callTool(tool: Tool, given: Arguments, run: RunCommand, watch: Pi
     named.app_id = Array.isArray(apps) && apps.length === 1 ? apps[0].app_id : hint;
   }
 
-  const [flags, positional]: [string[], string[]] = [[], []];
+  const flags: string[] = [];
+  const positional: string[] = [];
   for (const [name, value] of Object.entries(named) as [Argument, string | string[] | boolean][]) {
-    const flag = tool.flags?.[name] ?? ARGUMENTS[name][0];
+    const flag = tool.flags?.[name] ?? ARGUMENTS[name].flag;
     const values = Array.isArray(value) && value.length === 0 ? [''] : [value].flat();
     // With "=", a value that starts with a dash stays a value.
     if (flag === '') positional.push(...values.map(String));

@@ -1,37 +1,42 @@
 import { z } from 'zod';
 
-const text = (description: string) => z.string().describe(description);
-const texts = (description: string) => z.union([z.string(), z.array(z.string())]).describe(description);
+const argument = (type: z.ZodType) => (flag: string, description: string) => ({
+  flag,
+  schema: type.describe(description),
+});
+const text = argument(z.string());
+const texts = argument(z.union([z.string(), z.array(z.string())]));
+const toggle = argument(z.boolean());
 
-/** Each argument of any tool: what it holds, and the command's flag for it. */
+/** Each argument of any tool: the command's flag for it, which is empty for an operand, and what it holds. */
 export const ARGUMENTS = {
-  app_id: ['--app', text('The app.')],
-  app_name_hint: ['--app', text("Part of the app's name, in place of app_id.")],
-  branch_id: ['--branch-id', text('The branch; it implies the app. By default the git branch.')],
-  suite_id: ['--suite-id', text('The suite. Alone, it implies its app and branch.')],
-  suite_ids: ['--suite-id', texts('Only these suites.')],
-  steps_json: [
+  app_id: text('--app', 'The app.'),
+  app_name_hint: text('--app', "Part of the app's name, in place of app_id."),
+  branch_id: text('--branch-id', 'The branch; it implies the app. By default the git branch.'),
+  suite_id: text('--suite-id', 'The suite. Alone, it implies its app and branch.'),
+  suite_ids: texts('--suite-id', 'Only these suites.'),
+  steps_json: text(
     '--file',
-    text('JSON: a list of steps, or a whole suite. A step: {name, method, url, body, extract, assert, response}.'),
-  ],
-  name: ['--name', text('The name.')],
-  description: ['--description', text('What the suite shows.')],
-  labels: ['--labels', texts('Labels.')],
-  fill_responses: ['--fill-responses', z.boolean().describe('Take missing "response" samples from the app.')],
-  app_url: ['--base-url', text('Where the app listens.')],
-  base_path: ['--base-url', text('The same as app_url.')],
-  header: ['--header', texts('"Name: value", for every request.')],
-  app_command: ['--command', text('Starts the app.')],
-  app_dir: ['--app-dir', text('Where to start it.')],
-  container_name: ['--container-name', text("The app's container, under Docker Compose.")],
-  freeze_time: ['--freeze-time', z.boolean().describe("Set the app's clock to the time of recording.")],
-  provider: ['--provider', text('github, gitlab or circleci; detected by default.')],
-  install_from: ['--install-from', text('An npm spec for Reprise, when the project does not depend on it.')],
-  spec: ['--spec', text('The path of an OpenAPI or Swagger file.')],
-  force: ['--force', z.boolean().describe('Replace suite files that exist.')],
-  test_run_id: ['', text('The run; the newest by default.')],
-  verbose: ['--verbose', z.boolean().describe('Include every request and response.')],
-} as const;
+    'JSON: a list of steps, or a whole suite. A step: {name, method, url, body, extract, assert, response}.',
+  ),
+  name: text('--name', 'The name.'),
+  description: text('--description', 'What the suite shows.'),
+  labels: texts('--labels', 'Labels.'),
+  fill_responses: toggle('--fill-responses', 'Take missing "response" samples from the app.'),
+  app_url: text('--base-url', 'Where the app listens.'),
+  base_path: text('--base-url', 'The same as app_url.'),
+  header: texts('--header', '"Name: value", for every request.'),
+  app_command: text('--command', 'Starts the app.'),
+  app_dir: text('--app-dir', 'Where to start it.'),
+  container_name: text('--container-name', "The app's container, under Docker Compose."),
+  freeze_time: toggle('--freeze-time', "Set the app's clock to the time of recording."),
+  provider: text('--provider', 'github, gitlab or circleci; detected by default.'),
+  install_from: text('--install-from', 'An npm spec for Reprise, when the project does not depend on it.'),
+  spec: text('--spec', 'The path of an OpenAPI or Swagger file.'),
+  force: toggle('--force', 'Replace suite files that exist.'),
+  test_run_id: text('', 'The run; the newest by default.'),
+  verbose: toggle('--verbose', 'Include every request and response.'),
+};
 
 export type Argument = keyof typeof ARGUMENTS;
 

@@ -13,6 +13,7 @@ declare module 'fastify' {
 }
 
 export const SESSION_COOKIE = 'reprise_session';
+const SESSION_IN_COOKIES = new RegExp(`(?:^|; *)${SESSION_COOKIE}=([\\w-]+)`);
 
 /** Checks every request, before its body is read. */
 export class Guard {
@@ -29,15 +30,7 @@ export class Guard {
   async check(request: FastifyRequest): Promise<void> {
     const { scope = request.is404 ? 'read' : 'admin', isPage } = request.routeOptions.config;
     if (scope === 'anybody' && request.method === 'GET') return;
-    const { authorization = '', cookie = '', 'x-api-key': header } = request.headers;
-    const secret = /^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? header;
-    const session = isPage ? new RegExp(`(?:^|; *)${SESSION_COOKIE}=([\\w-]+)`).exec(cookie)?.[1] : undefined;
-    const key = secret
-      ? await this.keys.bySecret(String(secret))
-      : session
-        ? await this.keys.bySession(session)
-        : undefined;
-
+    const key = await this.findKey(request, isPage);
     if (!this.hasRoom(key?.key_id ?? request.ip))
       throw new ApiError('RATE_LIMITED', 'too many requests; try again in a second.');
     if (scope === 'anybody') return;
@@ -48,6 +41,13 @@ export class Guard {
         `this needs a key with the scope ${scope}, and "${key.name}" has ${key.scope}.`,
       );
     this.checked.set(request, key);
+  }
+
+  private async findKey({ headers }: FastifyRequest, isPage = false): Promise<ApiKey | undefined> {
+    const secret = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1] ?? headers['x-api-key'];
+    if (secret) return this.keys.bySecret(String(secret));
+    const session = isPage ? SESSION_IN_COOKIES.exec(headers.cookie ?? '')?.[1] : undefined;
+    return session ? this.keys.bySession(session) : undefined;
   }
 
   keyOf(request: FastifyRequest): ApiKey {

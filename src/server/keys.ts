@@ -80,8 +80,7 @@ export class Keys {
       .select('key_id')
       .where('hash', '=', contentHash(token))
       .where('expires_at', '>', now());
-    return (await this.db.selectFrom('api_keys').select(COLUMNS).where('key_id', 'in', session).execute()).find(
-      isUsable,
-    );
+    const keys = await this.db.selectFrom('api_keys').select(COLUMNS).where('key_id', 'in', session).execute();
+    return keys.find(isUsable);
   }
 }

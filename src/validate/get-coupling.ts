@@ -37,19 +37,19 @@ export function checkCoupling(first: ObservedRun, second: ObservedRun, perRun: R
       ...leftovers(response.json ?? response.text, [], noise, stale),
     ];
     if (findings.length === 0) return [];
-    const paths = new Set(findings.map(({ trail }) => pathOf(trail).replace(/\[\d+\]/g, '[*]')));
-    const outermost = [...paths].filter(
-      (path, _at, all) => !all.some((other) => /^[.[]/.test(path.startsWith(other) ? path.slice(other.length) : '')),
-    );
-    const message =
-      `the answer depends on data that is not this run's own: ${findings
-        .slice(0, MAX_FINDINGS)
-        .map(({ text }) => text)
-        .join('; ')}. ` +
-      `Filter the request by a per-run value. If this part may vary, add noise: ${JSON.stringify(outermost)} to the step. ` +
-      describePerRun(perRun[index]);
-    return atStep('get-coupling', step, index, message, 'url');
+    return atStep('get-coupling', step, index, `${explain(findings)} ${describePerRun(perRun[index])}`, 'url');
   });
+}
+
+function explain(findings: Finding[]): string {
+  const texts = findings.slice(0, MAX_FINDINGS).map(({ text }) => text);
+  const paths = [...new Set(findings.map(({ trail }) => pathOf(trail).replace(/\[\d+\]/g, '[*]')))];
+  const liesUnder = (path: string, other: string) => path.startsWith(`${other}.`) || path.startsWith(`${other}[`);
+  const outermost = JSON.stringify(paths.filter((path) => !paths.some((other) => liesUnder(path, other))));
+  return (
+    `the answer depends on data that is not this run's own: ${texts.join('; ')}. ` +
+    `Filter the request by a per-run value. If this part may vary, add noise: ${outermost} to the step.`
+  );
 }
 
 function* leftovers(value: Json, trail: Trail, noise: Noise, stale: [string, string][]): Generator<Finding> {

@@ -41,8 +41,12 @@ export async function checkLive(
   const suite = { ...authored, steps };
 
   // $timestamp counts seconds, and run 2 must get a fresh one.
-  if ([...first.generated.values()].includes('$timestamp')) await sleep(1001 - (Date.now() % 1000), signal);
+  if ([...first.generated.values()].includes('$timestamp')) await untilNextSecond(signal);
   const second = await run(suite, 2);
   if (second.result.verdict !== 'passed') return { suite, problems: failuresOfRun(2, second.result, perRun, secrets) };
   return { suite, problems: checkCoupling(first, second, perRun) };
+}
+
+export function untilNextSecond(signal: AbortSignal) {
+  return sleep(1001 - (Date.now() % 1000), signal);
 }

@@ -33,6 +33,13 @@ test('the app defaults to the folder, and the branch to the git branch', async (
   });
 });
 
+test('history takes one suite, and does not pass over a second', async () => {
+  expect(await project().run(['history', '--suite-id', 'a,b'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('pass one --suite-id'),
+  });
+});
+
 test('a read makes no registry', async () => {
   const work = project();
   expect((await work.run(['list-apps', '--json'])).json).toEqual([]);

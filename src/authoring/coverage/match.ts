@@ -1,4 +1,4 @@
-import { percentDecoded } from '../../system/secrets.ts';
+import { percentDecoded } from '../../system/escapes.ts';
 import type { Operation } from '../openapi/operations.ts';
 
 /** Stands in a path for a value that is known only when the step runs. It fits a parameter, and never a literal. */

@@ -1,5 +1,6 @@
 import { asText } from '../../json/text.ts';
 import type { Coverage } from '../../report/coverage.ts';
+import type { HttpResponse } from '../../runner/http/message.ts';
 import { renderText } from '../../runner/render.ts';
 import type { SuiteResult } from '../../runner/results.ts';
 import { isStatusAssertion } from '../../suite/assertion-types.ts';
@@ -8,6 +9,7 @@ import type { Secrets } from '../../system/secrets.ts';
 import { SchemaChecker } from '../openapi/check.ts';
 import { documentedStatus, type Operation, readOperations } from '../openapi/operations.ts';
 import { operationFinder, UNKNOWN } from './match.ts';
+import { operationStep, statusStep } from './next-steps.ts';
 
 const DEFAULT_TARGET = 80;
 const MAX_LISTED = 200;
@@ -48,29 +50,16 @@ export class CoverageTally {
       if (!request || !response || new URL(request.url).origin !== this.appUrl?.origin) continue;
       const operation = this.operationOf(step, pathIn(request.url));
       if (!operation) continue;
-      const key = documentedStatus(operation, response.status);
-      if (status === 'passed') this.cover(operation, key);
-      const schema = key === undefined ? undefined : operation.responses[key]?.schema;
-      let errors = key === undefined ? [`the spec has no status ${response.status}`] : [];
-      if (schema !== undefined && step.method !== 'HEAD' && response.status !== 204 && response.status !== 304) {
-        const isOtherType = !/json|html/.test(response.header('content-type') ?? 'json');
-        errors =
-          response.json !== undefined
-            ? this.checker.breaches(schema, response.json)
-            : isOtherType
-              ? []
-              : ['the body is not JSON'];
-      }
+      if (status === 'passed') this.cover(operation, documentedStatus(operation, response.status));
+      const errors = this.breachesOf(operation, response);
       if (errors.length === 0 || this.violations.length >= MAX_LISTED) continue;
-      const [suite_name = '', step_name = '', ...masked] = [suite.name, step.name, ...errors.slice(0, 10)].map((text) =>
-        this.secrets.mask(text, 500),
-      );
+      const mask = (text: string) => this.secrets.mask(text, 500);
       this.violations.push({
         endpoint: operation.endpoint,
         status: response.status,
-        suite_name,
-        step_name,
-        errors: masked,
+        suite_name: mask(suite.name),
+        step_name: mask(step.name),
+        errors: errors.slice(0, 10).map(mask),
       });
     }
   }
@@ -101,6 +90,17 @@ export class CoverageTally {
     };
   }
 
+  private breachesOf(operation: Operation, response: HttpResponse): string[] {
+    const { status } = response;
+    const key = documentedStatus(operation, status);
+    if (key === undefined) return [`the spec has no status ${status}`];
+    const schema = operation.responses[key]?.schema;
+    if (schema === undefined || operation.method === 'HEAD' || status === 204 || status === 304) return [];
+    if (response.json !== undefined) return this.checker.breaches(schema, response.json);
+    // The operation may offer other media types, but a page of HTML in the place of JSON is an accident.
+    return /json|html/.test(response.header('content-type') ?? 'json') ? ['the body is not JSON'] : [];
+  }
+
   private operationOf({ method, url }: Step, path: string): Operation | undefined {
     const operation = this.find(method, path);
     if (!operation) this.undocumented.add(this.secrets.mask(`${method} ${url.split('?')[0]}`));
@@ -121,43 +121,4 @@ function expectedStatus({ assert, response }: Step, operation: Operation): strin
       : Object.keys(operation.responses).filter((key) => key[0] === code[0]),
   );
   return new Set(keys).size === 1 ? keys[0] : undefined;
-}
-
-type NextStep = Coverage['next_steps'][number];
-
-function operationStep({ method, path, endpoint, responses, body, security }: Operation): NextStep {
-  const status = Object.keys(responses).find((key) => /^2\d\d$/.test(key)) ?? '200';
-  const needs = [
-    path.includes('{') && 'its path values from an earlier step',
-    body && 'a body with a per-run value',
-    security.length > 0 && 'credentials',
-  ].filter(Boolean);
-  const step = `{method: ${method}, url: "${path.replace(/\{([^}]*)\}/g, '{{$1}}')}", assert: [{type: status_code, expected: ${status}}]}`;
-  return {
-    priority: 'high',
-    action: 'add_step',
-    endpoint,
-    reason: 'No step covers this operation.',
-    hint: `Add ${step}${needs.length > 0 ? `, with ${needs.join(' and ')}` : ''}.`,
-  };
-}
-
-const CAUSES: Record<string, string> = {
-  400: 'Leave out a required field',
-  401: 'Send no credentials',
-  403: "Send another user's credentials",
-  404: 'Use an id that does not exist, or that was just deleted',
-  409: 'Send the same unique value twice',
-  422: 'Leave out a required field',
-};
-
-function statusStep({ endpoint }: Operation, status: string): NextStep {
-  const hint = `${CAUSES[status] ?? 'Bring about this answer'}, and assert the status ${status}.`;
-  return {
-    priority: status.startsWith('5') ? 'low' : 'medium',
-    action: 'cover_status',
-    endpoint,
-    reason: `No step covers its documented status ${status}.`,
-    hint,
-  };
 }

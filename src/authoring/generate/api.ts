@@ -44,7 +44,7 @@ export class Api {
     return this.operations.find(({ method, path }) => method === 'POST' && shapeOf(path) === shapeOf(collection));
   }
 
-  /** The POST whose result a field of `operation` refers to, and the field of that result: by the spec's links, or by its name. */
+  /** The POST whose result a field refers to, and where in that result: by the spec's links, or by the field's name. */
   sourceOf(operation: Operation, field: string): { creator: Operation; pointer?: string[] } | undefined {
     for (const creator of this.operations.filter(({ method }) => method === 'POST')) {
       const links = Object.values(creator.responses).flatMap((response) => response.links);

@@ -11,6 +11,9 @@ import { findProperty, flatten, propertiesOf } from './schema.ts';
 import { CannotMake } from './strings.ts';
 import { fieldsToSend, valueFor } from './values.ts';
 
+/** A step's field for a body, by a word in its media type. */
+const STEP_FIELDS = { json: 'body', urlencoded: 'form', multipart: 'multipart' };
+
 /** The steps of one suite. Asking for one adds, before it, whatever it needs: a login, its parents. */
 export class Chain {
   readonly steps: JsonObject[] = [];
@@ -80,26 +83,15 @@ export class Chain {
     { mediaType, schema }: NonNullable<Operation['body']>,
     known: JsonObject,
   ): JsonObject {
-    const key = mediaType.includes('json')
-      ? 'body'
-      : mediaType.includes('urlencoded')
-        ? 'form'
-        : mediaType.includes('multipart')
-          ? 'multipart'
-          : undefined;
+    const [, key] = Object.entries(STEP_FIELDS).find(([word]) => mediaType.includes(word)) ?? [];
     if (key === undefined) throw new CannotMake(`its body is ${mediaType}`);
     if (flatten(schema).type !== 'object') return { [key]: valueFor('body', schema, this.variables) };
-    const fields = fieldsToSend(schema).map((name) => {
+    const make = (name: string) => {
       const source = this.api.sourceOf(operation, name);
-      return [
-        name,
-        known[name] ??
-          (source
-            ? this.resultOf(source.creator, source.pointer)
-            : valueFor(name, propertiesOf(schema)[name], this.variables)),
-      ];
-    });
-    return { [key]: Object.fromEntries(fields) };
+      if (source) return this.resultOf(source.creator, source.pointer);
+      return valueFor(name, propertiesOf(schema)[name], this.variables);
+    };
+    return { [key]: Object.fromEntries(fieldsToSend(schema).map((name) => [name, known[name] ?? make(name)])) };
   }
 
   private urlOf({ path, parameters, basePaths }: Operation): string {
@@ -145,8 +137,9 @@ export class Chain {
       else (scheme.in === 'query' ? query : headers)[name] = secret('api_key');
     } else if (/^basic$/i.test(asText(scheme.scheme ?? scheme.type ?? '')))
       headers.Authorization = `Basic ${secret('basic_auth')}`;
-    else
-      headers.Authorization = `Bearer ${logIn && signUp ? this.resultOf(logIn, findProperty(successOf(logIn).schema, TOKEN)) : secret('token')}`;
+    else if (logIn && signUp)
+      headers.Authorization = `Bearer ${this.resultOf(logIn, findProperty(successOf(logIn).schema, TOKEN))}`;
+    else headers.Authorization = `Bearer ${secret('token')}`;
   }
 }
 

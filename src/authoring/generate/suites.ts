@@ -33,6 +33,7 @@ export function generateSuites(operations: readonly Operation[]): Drafts {
 class Resource {
   private readonly noun: string;
   private readonly left: Set<Operation>;
+  private readonly givenUp = new Set<Operation>();
   /** What the item holds by now. */
   private fields: JsonObject = {};
 
@@ -100,11 +101,7 @@ class Resource {
   }
 
   private attempt(operation: Operation | undefined, write: (operation: Operation) => void): void {
-    if (
-      operation === undefined ||
-      this.leftOut.some(({ request, reason }) => request === operation.endpoint && !reason.startsWith('no missing'))
-    )
-      return;
+    if (operation === undefined || this.givenUp.has(operation)) return;
     try {
       // An example names somebody's real data.
       if (operation.method !== 'GET' && !this.isOwnData(operation))
@@ -112,6 +109,7 @@ class Resource {
       write(operation);
     } catch (error) {
       if (!(error instanceof CannotMake)) throw error;
+      this.givenUp.add(operation);
       this.leftOut.push({ request: operation.endpoint, reason: error.message });
     }
   }

@@ -54,14 +54,8 @@ export function fieldsToSend(schema: Json | undefined, depth = 0): string[] {
   if (required.length > 0 || depth > 0) return required;
   return Object.entries(propertiesOf(schema)).flatMap(([name, property]) => {
     const { readOnly, type, format } = flatten(property);
-    return readOnly ||
-      type === 'object' ||
-      type === 'array' ||
-      type === 'file' ||
-      format === 'binary' ||
-      /^id$|_id$|Id$/.test(name)
-      ? []
-      : name;
+    const isPlain = type !== 'object' && type !== 'array' && type !== 'file' && format !== 'binary';
+    return isPlain && !readOnly && !/^id$|_id$|Id$/.test(name) ? name : [];
   });
 }
 

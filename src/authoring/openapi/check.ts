@@ -5,11 +5,16 @@ import { listOf, objectOf } from '../../suite/fields.ts';
 import { withDeadline } from '../../system/deadline.ts';
 import { reasonOf } from '../../system/errors.ts';
 
+// The keywords that hold one schema, a list of them, a mapping of them, and none.
 const ONE = /^(?:items|additionalProperties|unevaluatedProperties|not|if|then|else|contains|propertyNames)$/;
 const MANY = /^(?:allOf|anyOf|oneOf|prefixItems)$/;
 const NAMED = /^(?:properties|patternProperties|dependentSchemas)$/;
-const PLAIN =
-  /^(?:type|enum|const|format|pattern|required|multipleOf|uniqueItems|dependentRequired|exclusiveM\w+|(?:min|max)(?:imum|Length|Items|Properties|Contains))$/;
+const PLAIN = new Set(
+  `type enum const format pattern required multipleOf uniqueItems dependentRequired exclusiveMinimum exclusiveMaximum
+   minimum maximum minLength maxLength minItems maxItems minProperties maxProperties minContains maxContains`.split(
+    /\s+/,
+  ),
+);
 
 /** Checks responses against the spec's schemas, compiling each once. */
 export class SchemaChecker {
@@ -53,7 +58,7 @@ function convert(schema: JsonObject, refer: (schema: Json) => Json): Json {
       own[key === 'items' ? 'prefixItems' : key] = value.map(refer);
     else if (ONE.test(key)) own[key] = refer(value);
     else if (NAMED.test(key)) own[key] = mapValues(objectOf(value), refer);
-    else if (PLAIN.test(key)) own[key] = withDoubles(value);
+    else if (PLAIN.has(key)) own[key] = withDoubles(value);
   }
   for (const [flag, bound] of [
     ['exclusiveMinimum', 'minimum'],

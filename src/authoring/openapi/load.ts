@@ -4,8 +4,8 @@ import { parseOwnYaml, parseSource } from '../../suite/parse.ts';
 import { readSource } from '../../suite/read.ts';
 import { describeLocation, lineOfOffset, type Source, SourceError } from '../../suite/source.ts';
 import { CannotRun, reasonOf } from '../../system/errors.ts';
+import { percentDecoded } from '../../system/escapes.ts';
 import { displayPath } from '../../system/files.ts';
-import { percentDecoded } from '../../system/secrets.ts';
 
 /** What stands under these is data, in which a "$ref" is no reference. */
 const DATA = /^(?:examples?|enum|const|x-.*)$/;

@@ -1,12 +1,12 @@
 import { asText } from '../../json/text.ts';
-import { isObject, type Json, type JsonObject, mapValues } from '../../json/value.ts';
+import { isObject, type Json, type JsonObject } from '../../json/value.ts';
 import { listOf, objectOf, textOf } from '../../suite/fields.ts';
 import { CannotRun } from '../../system/errors.ts';
 import { loadSpec } from './load.ts';
 
 const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'trace'];
 
-export interface Parameter {
+interface Parameter {
   name: string;
   in: string;
   required: boolean;
@@ -73,17 +73,16 @@ function readOperation(
     basePaths: basePathsOf(fields.servers ?? item.servers ?? spec.servers, spec.basePath),
     parameters,
     body: bodyOf(fields, parameters, listOf(fields.consumes ?? spec.consumes)),
-    responses: mapValues(
-      Object.fromEntries(responses.map(([status, answer]) => [status.toUpperCase(), objectOf(answer)])),
-      (answer) => ({
-        schema:
-          answer.schema ??
-          objectOf(Object.entries(objectOf(answer.content)).find(([type]) => /json|\*\/\*/.test(type))?.[1]).schema,
-        links: Object.values(objectOf(answer.links)).map(objectOf),
-      }),
+    responses: Object.fromEntries(
+      responses.map(([status, answer]) => [status.toUpperCase(), answerOf(objectOf(answer))]),
     ),
     security: ways.some(({ length }) => length === 0) ? [] : (ways[0] ?? []).map((name) => objectOf(schemes[name])),
   };
+}
+
+function answerOf({ schema, content, links }: JsonObject): Operation['responses'][string] {
+  const [, media] = Object.entries(objectOf(content)).find(([type]) => /json|\*\/\*/.test(type)) ?? [];
+  return { schema: schema ?? objectOf(media).schema, links: Object.values(objectOf(links)).map(objectOf) };
 }
 
 function basePathsOf(servers: Json | undefined, basePath: Json | undefined): string[] {

@@ -44,7 +44,10 @@ export interface Surroundings {
   isNoise(trail: Trail): boolean;
 }
 
-/** The assertions that could hold a field, the strictest first. One that varies is held to its type, or to the variable that it echoes. */
+/**
+ * The assertions that could hold a field, the strictest first. One that varies is held to its type, or to the variable
+ * that it echoes.
+ */
 export function candidates({ trail, values, isAdrift }: Field, around: Surroundings): JsonObject[] {
   const [one, two] = values;
   const key = asLiteral(pathOf(trail));

@@ -18,10 +18,15 @@ import { type Mutation, mutationsAt, otherStatus } from './mutations.ts';
 const MAX_FIELDS = 500;
 
 /** A step as one run saw it. */
-export interface Captured {
+interface Captured {
   request: HttpRequest;
   response: HttpResponse;
   variables: ReadonlyMap<string, Json>;
+}
+
+export interface CapturedRun {
+  result: SuiteResult;
+  steps: Captured[];
 }
 
 export interface Miss {
@@ -30,7 +35,7 @@ export interface Miss {
   suggestion: JsonObject;
 }
 
-export async function capture(suite: Suite, context: RunContext): Promise<{ result: SuiteResult; steps: Captured[] }> {
+export async function capture(suite: Suite, context: RunContext): Promise<CapturedRun> {
   const scopes: Captured['variables'][] = [];
   const before = async ({ index, scope }: { index: number; scope: Scope }) => {
     scopes[index] = scope.snapshot();

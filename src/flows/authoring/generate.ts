@@ -5,13 +5,14 @@ import { readOperations } from '../../authoring/openapi/operations.ts';
 import type { Coverage } from '../../report/coverage.ts';
 import { sampleDocument } from '../../suite/document.ts';
 import { SuiteLoader } from '../../suite/load.ts';
+import type { Suite } from '../../suite/model.ts';
 import type { Problem } from '../../suite/source.ts';
 import { toYaml } from '../../suite/yaml.ts';
 import { CannotRun, type Violation } from '../../system/errors.ts';
 import { writeAtomically } from '../../system/files.ts';
 import { checkLive } from '../../validate/live.ts';
 import { checkStatically } from '../../validate/static.ts';
-import { openContext } from '../context.ts';
+import { type OpenContext, openContext } from '../context.ts';
 import type { RequestOptions } from '../options.ts';
 import { describeProblems, type Session } from '../session.ts';
 import { filesFor, type WriteOptions, type Written } from './write.ts';
@@ -44,32 +45,18 @@ export async function generate(
   const tally = new CoverageTally(spec, session.secrets, baseUrl);
   const context = baseUrl && (await openContext(options, session));
 
-  const [problems, texts]: [Problem[], string[]] = [[], []];
+  const checked: Checked[] = [];
   try {
-    for (const [index, draft] of drafts.entries()) {
-      const loader = new SuiteLoader();
-      const [suite] = loader.loadFile({ file: files[index] ?? '', text: toYaml(draft), syntax: 'yaml' });
-      const given = new Set(context?.variables.keys() ?? secrets);
-      let found = [...loader.problems, ...(suite ? await checkStatically({ suite, given }, { willFill: false }) : [])];
-      let filled: Draft = draft;
-      if (suite) tally.addSuite(suite);
-      if (suite && context && found.length === 0) {
-        const live = await checkLive(
-          { ...suite, steps: suite.steps.map((step) => ({ ...step, response: undefined })) },
-          context,
-        );
-        const samples = live.suite.steps.map(({ response }) => response && { response: sampleDocument(response) });
-        found = live.problems;
-        if (found.length === 0)
-          filled = { ...draft, steps: draft.steps.map((step, position) => ({ ...step, ...samples[position] })) };
-      }
-      problems.push(...found);
-      texts.push(toYaml(filled));
-    }
+    const given = new Set(context?.variables.keys() ?? secrets);
+    for (const [index, draft] of drafts.entries()) checked.push(await check(draft, files[index] ?? '', given, context));
   } finally {
     context?.close();
   }
-  for (const [index, file] of files.entries()) writeAtomically(file, texts[index] ?? '');
+  for (const { file, draft, suite } of checked) {
+    if (suite) tally.addSuite(suite);
+    writeAtomically(file, toYaml(draft));
+  }
+  const problems = checked.flatMap((one) => one.problems);
   const violations = await describeProblems(problems, session);
   return {
     ok: violations.length === 0 && files.length > 0,
@@ -80,4 +67,27 @@ export async function generate(
     violations,
     coverage: tally.result({}),
   };
+}
+
+interface Checked {
+  file: string;
+  /** With the app's answers as its samples, where it held in the live runs. */
+  draft: Draft;
+  suite: Suite | undefined;
+  problems: Problem[];
+}
+
+async function check(draft: Draft, file: string, given: Set<string>, context?: OpenContext): Promise<Checked> {
+  const loader = new SuiteLoader();
+  const [suite] = loader.loadFile({ file, text: toYaml(draft), syntax: 'yaml' });
+  const found = loader.problems;
+  const problems = [...found, ...(suite ? await checkStatically({ suite, given }, { willFill: false, found }) : [])];
+  if (!suite || !context || problems.length > 0) return { file, draft, suite, problems };
+
+  const unsampled = suite.steps.map((step) => ({ ...step, response: undefined }));
+  const live = await checkLive({ ...suite, steps: unsampled }, context);
+  if (live.problems.length > 0) return { file, draft, suite, problems: live.problems };
+  const samples = live.suite.steps.map(({ response }) => response && { response: sampleDocument(response) });
+  const steps = draft.steps.map((step, position) => ({ ...step, ...samples[position] }));
+  return { file, draft: { ...draft, steps }, suite, problems: [] };
 }

@@ -1,9 +1,10 @@
-import { capture, type Miss, scoreStep } from '../../authoring/prove/score.ts';
+import type { Pair } from '../../authoring/prove/fields.ts';
+import { type CapturedRun, capture, type Miss, scoreStep } from '../../authoring/prove/score.ts';
 import { Reach } from '../../runner/reach.ts';
 import { locate } from '../../suite/locate.ts';
 import type { Suite } from '../../suite/model.ts';
 import { CannotRun, Unreachable } from '../../system/errors.ts';
-import { sleep } from '../../system/sleep.ts';
+import { untilNextSecond } from '../../validate/live.ts';
 import { type OpenContext, openContext } from '../context.ts';
 import type { RunOptions } from '../options.ts';
 import { openOrigin } from '../origin.ts';
@@ -38,36 +39,47 @@ export async function proveSuites(
   try {
     const origin = await openOrigin('either', paths, options, session);
     await origin.close();
-    const [suites, missed]: [Proof['suites'], Missed[]] = [[], []];
-    for (const [suite, ...runs] of await runTwice(origin.suites, context, session)) {
-      const suite_name = session.secrets.mask(suite.name);
-      const failed = runs.flatMap(({ result }) => result.steps).find(({ status }) => status !== 'passed');
-      const error = failed
-        ? session.secrets.mask(
-            `it fails unaltered, at "${failed.step.name}": ${failed.failures[0]?.message ?? failed.skipReason}`,
-          )
-        : null;
-      const own = { suite_name, caught: 0, total: 0, error };
-      suites.push(own);
-      for (const [step_index, step] of failed ? [] : suite.steps.entries()) {
-        const [first, second] = runs.map(({ steps }) => steps[step_index]);
-        if (!first || !second) continue;
-        const score = await scoreStep(step, [first, second], session.secrets, new URL(context.appUrl).host);
-        const [step_name, { file, line }] = [session.secrets.mask(step.name), await locate(step.at)];
-        if (score.isPartial)
-          session.warn(`${suite_name} › ${step_name}: the answer is long, and only its first fields were altered.`);
-        missed.push(...score.missed.map((miss) => ({ suite_name, step_name, step_index, file, line, ...miss })));
-        own.caught += score.caught;
-        own.total += score.caught + score.missed.length;
-      }
+    const suites: Proof['suites'] = [];
+    const missed: Missed[] = [];
+    for (const runs of await runTwice(origin.suites, context, session)) {
+      const { missed: own, ...score } = await scoreSuite(runs, new URL(context.appUrl).host, session);
+      suites.push(score);
+      for (const miss of own) missed.push(miss);
     }
     const caught = suites.reduce((sum, suite) => sum + suite.caught, 0);
-    const [total, { minScore: min_score = 0 }] = [caught + missed.length, options];
+    const total = caught + missed.length;
+    const { minScore: min_score = 0 } = options;
     const ok = suites.every(({ error }) => error === null) && 100 * caught >= min_score * total;
     return { ok, caught, total, score: Math.floor((1000 * caught) / (total || 1)) / 10, min_score, suites, missed };
   } finally {
     context.close();
   }
+}
+
+async function scoreSuite(runs: Pair<CapturedRun>, appHost: string, session: Session) {
+  const { secrets } = session;
+  const { suite } = runs[0].result;
+  const suite_name = secrets.mask(suite.name);
+  const missed: Missed[] = [];
+  const failed = runs.flatMap(({ result }) => result.steps).find(({ status }) => status !== 'passed');
+  if (failed) {
+    const reason = failed.failures[0]?.message ?? failed.skipReason;
+    const error = secrets.mask(`it fails unaltered, at "${failed.step.name}": ${reason}`);
+    return { suite_name, caught: 0, total: 0, error, missed };
+  }
+  let caught = 0;
+  for (const [step_index, step] of suite.steps.entries()) {
+    const [first, second] = runs.map(({ steps }) => steps[step_index]);
+    if (!first || !second) continue;
+    const score = await scoreStep(step, [first, second], secrets, appHost);
+    const step_name = secrets.mask(step.name);
+    const { file, line } = await locate(step.at);
+    if (score.isPartial)
+      session.warn(`${suite_name} › ${step_name}: the answer is long, and only its first fields were altered.`);
+    missed.push(...score.missed.map((miss) => ({ suite_name, step_name, step_index, file, line, ...miss })));
+    caught += score.caught;
+  }
+  return { suite_name, caught, total: caught + missed.length, error: null, missed };
 }
 
 async function runTwice(suites: readonly Suite[], context: OpenContext, { signal }: Session) {
@@ -83,13 +95,9 @@ async function runTwice(suites: readonly Suite[], context: OpenContext, { signal
   const problem = reach.problem(context.appUrl);
   if (problem !== undefined) throw new Unreachable(problem);
   // So that whatever counts seconds shows that it varies.
-  await sleep(1001 - (Date.now() % 1000), signal);
-  const both = [];
+  await untilNextSecond(signal);
+  const both: Pair<CapturedRun>[] = [];
   for (const first of firsts)
-    both.push([
-      first.result.suite,
-      first,
-      first.result.verdict === 'passed' ? await run(first.result.suite) : first,
-    ] as const);
+    both.push([first, first.result.verdict === 'passed' ? await run(first.result.suite) : first]);
   return both;
 }

@@ -4,7 +4,7 @@ import type { RegistryOptions } from '../options.ts';
 import type { Session } from '../session.ts';
 import { withRegistry } from './connect.ts';
 import { gitBranch } from './git.ts';
-import { findApp, findAppId, findBranch } from './target.ts';
+import { findApp, findAppId, findBranch, onlySuiteId } from './target.ts';
 
 // Apps, their branches and their history.
 
@@ -53,10 +53,11 @@ export function closeBranch(options: RegistryOptions, session: Session) {
 
 /** Of the whole app, unless a branch or a suite is named. */
 export function history(options: RegistryOptions, session: Session): Promise<HistoryEvent[]> {
+  const suiteId = options.suiteId && onlySuiteId(options);
   return withRegistry(options, session, 'read', async (registry) => {
     const branch =
       (options.branchId ?? options.branch) === undefined ? undefined : await findBranch(registry, options, 'read');
     const appId = branch?.app_id ?? (await findAppId(registry, options));
-    return registry.history(appId, { branchId: branch?.branch_id, suiteId: options.suiteId?.[0] });
+    return registry.history(appId, { branchId: branch?.branch_id, suiteId });
   });
 }

@@ -10,7 +10,7 @@ import type { RegistryOptions } from '../options.ts';
 
 const LOGINS_FORMAT_VERSION = 1;
 
-export interface Logins {
+interface Logins {
   /** The server that commands use when they name none. */
   current: string | undefined;
   /** One key for each server. */

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { NotFound, noSuchSuite } from '../../registry/errors.ts';
-import { type App, type Branch, MAIN, type Registry } from '../../registry/model.ts';
+import { type App, type Branch, isLive, MAIN, type Registry } from '../../registry/model.ts';
 import { requireOpen } from '../../registry/rules.ts';
 import { CannotRun } from '../../system/errors.ts';
 import { didYouMean } from '../../system/spelling.ts';
@@ -24,15 +24,10 @@ export async function findApp(registry: Registry, { app }: RegistryOptions, mayC
     throw new CannotRun(`several apps match "${wanted}": ${names(alike)}. Pass --app with one of them.`);
   if (only && (app === undefined || only.name.length === wanted.length)) return only;
   if (mayCreate && !only) return registry.createApp(wanted);
-  const hint = only
-    ? ` Did you mean "${only.name}"?`
-    : didYouMean(
-        wanted,
-        apps.map(({ name }) => name),
-      );
-  throw new NotFound(
-    `no app "${wanted}".${hint} Pass --app with a name or id from "reprise list-apps", or make it with "reprise create-app NAME".`,
-  );
+  const known = apps.map(({ name }) => name);
+  const hint = only ? ` Did you mean "${only.name}"?` : didYouMean(wanted, known);
+  const remedy = 'Pass --app with a name or id from "reprise list-apps", or make it with "reprise create-app NAME".';
+  throw new NotFound(`no app "${wanted}".${hint} ${remedy}`);
 }
 
 /** The app alone, which a branch id or a suite id implies. */
@@ -51,27 +46,23 @@ export async function findAppId(registry: Registry, options: RegistryOptions, ma
 
 /** The branch to read or to write. One to write is open, and by default is made after the git branch. */
 export async function findBranch(registry: Registry, options: RegistryOptions, intent: Intent): Promise<Branch> {
-  const { branchId, branch: name, createBranch } = options;
-  if ([branchId, name, createBranch].filter((given) => given !== undefined).length > 1) {
-    throw new CannotRun('pass only one of --branch-id, --branch and --create-branch.');
-  }
-  let branch: Branch;
-  if (branchId === undefined && name === undefined && createBranch === undefined) {
-    branch = await defaultBranch(registry, options, intent);
-  } else {
-    const appId = await findAppId(registry, options, createBranch !== undefined && options.app === undefined);
-    if (branchId !== undefined) branch = await registry.getBranch(branchId);
-    else if (createBranch === undefined) branch = named(await registry.listBranches(appId), name ?? MAIN);
-    // A pipeline passes its git branch here, and on the trunk that means main.
-    else if (isTrunk(createBranch)) branch = named(await registry.listBranches(appId), MAIN);
-    else branch = await registry.createBranch(appId, createBranch);
-  }
+  const given = [options.branchId, options.branch, options.createBranch].filter((flag) => flag !== undefined);
+  if (given.length > 1) throw new CannotRun('pass only one of --branch-id, --branch and --create-branch.');
+  const branch = await (given.length === 0 ? defaultBranch(registry, options, intent) : givenBranch(registry, options));
   if (intent === 'write') requireOpen(branch);
   return branch;
 }
 
+async function givenBranch(registry: Registry, options: RegistryOptions): Promise<Branch> {
+  const { app, branchId, branch: name = MAIN, createBranch } = options;
+  const appId = await findAppId(registry, options, createBranch !== undefined && app === undefined);
+  if (branchId !== undefined) return registry.getBranch(branchId);
+  // A pipeline passes its git branch to --create-branch, and on the trunk that means main.
+  if (createBranch !== undefined && !isTrunk(createBranch)) return registry.createBranch(appId, createBranch);
+  return named(await registry.listBranches(appId), name);
+}
+
 const isTrunk = (name: string) => name === MAIN || name === 'master';
-const isLive = ({ status }: Branch) => status === MAIN || status === 'open';
 
 function named(branches: Branch[], wanted: string): Branch {
   const all = branches.filter(({ name, branch_id }) => name === wanted || branch_id === wanted);

@@ -21,7 +21,7 @@ type Query = Record<string, string | undefined>;
 
 /** About six seconds in all: enough for an instance to be replaced. */
 const BACK_OFF_MS = [200, 400, 800, 1600, 3200];
-const SECONDS = 120;
+const TIMEOUT_SECONDS = 120;
 const LONGEST_WAIT_MS = 30_000;
 const ERRORS: Record<string, new (message: string) => Error> = {
   RESOURCE_NOT_FOUND: NotFound,
@@ -77,14 +77,14 @@ export class ApiClient {
 
     for (let attempt = 0; ; attempt++) {
       const answer = await this.transport
-        .send(request, { seconds: SECONDS, remainingMs: SECONDS * 1000 })
+        .send(request, { seconds: TIMEOUT_SECONDS, remainingMs: TIMEOUT_SECONDS * 1000 })
         .catch((error: unknown) => {
           if (error instanceof RequestError) return error;
           throw error;
         });
-      const isPassing = answer instanceof RequestError || answer.status === 429 || answer.status >= 500;
+      const isTransient = answer instanceof RequestError || answer.status === 429 || answer.status >= 500;
       const pause = BACK_OFF_MS[attempt];
-      if (!isPassing || pause === undefined || signal.aborted) return this.read(answer);
+      if (!isTransient || pause === undefined || signal.aborted) return this.read(answer);
       const asked = answer instanceof RequestError ? 0 : Number(answer.header('retry-after')) * 1000 || 0;
       await sleep(Math.min(Math.max(asked, pause * (0.75 + Math.random() / 2)), LONGEST_WAIT_MS), signal);
     }
@@ -98,7 +98,8 @@ export class ApiClient {
       );
     const envelope = objectOf(answer.json);
     if (answer.status === 200 && 'data' in envelope) return envelope;
-    const [code = '', message] = [objectOf(envelope.error).code, objectOf(envelope.error).message].map(textOf);
+    const error = objectOf(envelope.error);
+    const [code = '', message] = [textOf(error.code), textOf(error.message)];
     if (message === undefined)
       throw new CannotRun(`${url} answered ${answer.status}, and not as a Reprise server does. Check --server.`);
     const Known = Object.hasOwn(ERRORS, code) ? ERRORS[code] : undefined;

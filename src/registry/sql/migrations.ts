@@ -38,7 +38,7 @@ const MIGRATIONS: string[][] = [
   ],
 ];
 
-export const REGISTRY_FORMAT_VERSION = MIGRATIONS.length;
+const REGISTRY_FORMAT_VERSION = MIGRATIONS.length;
 
 /** Brings the database up to date, in one transaction. `lock` keeps other processes that do the same waiting. */
 export async function migrate(db: Database, lock: (transaction: Database) => Promise<unknown> = async () => {}) {

@@ -26,12 +26,9 @@ export async function visibleRows(db: Database, branch: Branch, suiteId?: string
 
 /** A suite is linked when the branch, or else main, has a recording of the structure that the suite has now. */
 export async function asSeenFrom(db: Database, branch: Branch, rows: SuiteRow[]): Promise<StoredSuite[]> {
+  const rowsOfLinks = await db.selectFrom('links').selectAll().where('branch_id', 'in', layersOf(db, branch)).execute();
   const links = new Map<string, string>();
-  for (const link of await db
-    .selectFrom('links')
-    .selectAll()
-    .where('branch_id', 'in', layersOf(db, branch))
-    .execute()) {
+  for (const link of rowsOfLinks) {
     const key = link.suite_id + link.structure_hash;
     if (link.branch_id === branch.branch_id || !links.has(key)) links.set(key, link.test_set_id);
   }

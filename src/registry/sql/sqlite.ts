@@ -32,7 +32,8 @@ export async function openSqlite(path: string): Promise<Database> {
       return work();
     } catch (error) {
       throw new CannotRun(
-        `cannot use the registry ${path}: ${reasonOf(error)}. Check the disk and the file's permissions; if the file is damaged, restore it or move it away.`,
+        `cannot use the registry ${path}: ${reasonOf(error)}. ` +
+          "Check the disk and the file's permissions; if the file is damaged, restore it or move it away.",
       );
     }
   };

@@ -4,7 +4,7 @@ import { type SuiteDocument, structureHash } from '../../suite/document.ts';
 import { printableLine } from '../../system/terminal.ts';
 import { count } from '../../system/words.ts';
 import { noSuchSuite } from '../errors.ts';
-import { type Branch, MAIN, type StoredSuite } from '../model.ts';
+import { type Branch, isLive, type StoredSuite } from '../model.ts';
 import { describeChange, requireKeptSteps, requireRevision, withStepIds } from '../rules.ts';
 import { listBranches } from './branches.ts';
 import { addEvent } from './events.ts';
@@ -17,7 +17,8 @@ export async function listSuites(db: Database, branch: Branch): Promise<StoredSu
 
 export async function findSuite(db: Database, branch: Branch, suiteId: string) {
   const rows = await visibleRows(db, branch, suiteId);
-  const [[row], [suite]] = [rows, await asSeenFrom(db, branch, rows)];
+  const [row] = rows;
+  const [suite] = await asSeenFrom(db, branch, rows);
   if (row && suite) return { row, suite };
   throw noSuchSuite(suiteId, `on the branch "${branch.name}"`);
 }
@@ -31,8 +32,7 @@ export async function branchesWith(db: Database, suiteId: string): Promise<Branc
     .executeTakeFirst();
   const seeing: Branch[] = [];
   for (const branch of home ? await listBranches(db, home.app_id) : []) {
-    const isLive = branch.status === MAIN || branch.status === 'open';
-    if (isLive && (await visibleRows(db, branch, suiteId)).length > 0) seeing.push(branch);
+    if (isLive(branch) && (await visibleRows(db, branch, suiteId)).length > 0) seeing.push(branch);
   }
   return seeing;
 }

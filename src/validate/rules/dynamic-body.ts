@@ -14,7 +14,8 @@ export const dynamicBody: Rule = (subject) => {
     if (bodyUses(step).some(({ name }) => isBuiltIn(name) || perRun[index]?.has(name))) return [];
     const message =
       `the ${step.method} body is the same in every run, so a second run may collide with the first (R9). ` +
-      `Put a per-run value in it, or mark the step "idempotent: true" if sending it twice is harmless. ${describePerRun(perRun[index])}`;
+      `Put a per-run value in it, or mark the step "idempotent: true" if sending it twice is harmless. ` +
+      describePerRun(perRun[index]);
     return atStep('dynamic-body', step, index, message, field);
   });
 };

@@ -1,7 +1,8 @@
 import { atStep, type Rule } from '../subject.ts';
 
 const MESSAGE =
-  'the step has no "response" (R10). Add a sample of the answer, such as response: {status: 200, headers: {}, body: \'{"id":7}\'}, ' +
+  'the step has no "response" (R10). ' +
+  'Add a sample of the answer, such as response: {status: 200, headers: {}, body: \'{"id":7}\'}, ' +
   'or pass --fill-responses with --base-url to take it from the app.';
 
 export const responseRequired: Rule = ({ suite }) =>

@@ -10,7 +10,9 @@ export const structure: Rule = ({ suite }) => {
   for (const [index, step] of suite.steps.entries()) {
     const first = step.id === undefined ? undefined : firstWith.get(step.id);
     if (first !== undefined) {
-      const message = `the id "${step.id}" is that of step ${first + 1} too. Remove it here: a new step gets its id when it is stored.`;
+      const message =
+        `the id "${step.id}" is that of step ${first + 1} too. ` +
+        'Remove it here: a new step gets its id when it is stored.';
       problems.push(atStep('structure', step, index, message, 'id'));
     } else if (step.id !== undefined) firstWith.set(step.id, index);
 
