@@ -18,26 +18,7 @@ const values = {
   seeds: POSTGRES.flatMap(([type, text], index) =>
     [Buffer.from(text), toWire(text, type, true)].map((bytes) => Buffer.concat([Buffer.from([index]), bytes])),
   ),
-  words: [
-    '{',
-    '}',
-    ',',
-    '"',
-    '\\',
-    ' ',
-    '-',
-    '.',
-    ':',
-    '0',
-    '9',
-    'e9',
-    'NaN',
-    'infinity',
-    ' BC',
-    '\x07',
-    '\x0b',
-    '\x0c',
-  ],
+  words: [...'{},"\\ -.:09\x07\x0b\x0c', 'e9', 'NaN', 'infinity', ' BC'],
   async check(input) {
     const [pick, bytes] = [input[0] ?? 0, input.subarray(1)];
     const [type] = POSTGRES[pick % POSTGRES.length];

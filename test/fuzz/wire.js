@@ -19,24 +19,8 @@ import { orRefusal } from './fuzz.js';
 import { bytesOf, cut } from './mutate.js';
 
 const SQL_WORDS = [
-  "'",
-  '"',
-  '`',
-  '$$',
-  '$1',
-  '?',
-  '(',
-  ')',
-  ';',
-  '--',
-  '/*',
-  '*/',
-  '/*!',
-  '\\',
-  ' ',
-  ',',
-  '1e9',
-  'commit',
+  ...'\' " ` $$ $1 ? ( ) ; -- /* */ /*! \\ , 1e9 commit f( password'.split(' '),
+  ...[' ', ' identified by ', 'set statement a for ', 'begin not atomic ', 'with a as '],
 ];
 
 const httpTarget = conversationTarget(http, {
@@ -67,6 +51,8 @@ const httpTarget = conversationTarget(http, {
     'Expect: 100-continue\r\n',
     'Upgrade: x\r\n',
     '__proto__',
+    'Cookie: a=b\r\n',
+    'Bearer ',
   ],
 });
 
