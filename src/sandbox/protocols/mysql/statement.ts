@@ -54,6 +54,6 @@ function effectIn(words: string[]): Effect {
 /** These begin like statements that change only the connection. */
 function changesTheServer([first, second, third]: string[]): boolean {
   if (first === 'set')
-    return /^(?:default|global|persist|persist_only)$/.test((second === '@@' ? third : second) ?? '');
+    return /^(?:default|password|global|persist|persist_only)$/.test((second === '@@' ? third : second) ?? '');
   return first === 'reset' || (first === 'start' && second !== 'transaction');
 }

@@ -1,5 +1,5 @@
 import { asText } from '../../../json/text.ts';
-import type { Json } from '../../../json/value.ts';
+import { isObject, type Json } from '../../../json/value.ts';
 import { type Command, keyword } from './commands.ts';
 
 /** The command without its login. Every password in it is told to `secret`. */
@@ -9,6 +9,14 @@ export function withoutLogin(given: Command, secret: (value: string) => void): C
   if (command === 'AUTH') return { command };
   // What follows the version is the login and the connection's name.
   return command === 'HELLO' && args.length > 1 ? { command, args: args.slice(0, 1) } : given;
+}
+
+/** The passwords in the reply to CONFIG GET, which is a list in RESP2 and a map in RESP3. */
+export function passwordsInSettings(reply: Json): string[] {
+  const settings = isObject(reply) ? reply.map : reply;
+  return Array.isArray(settings)
+    ? passwordsIn('CONFIG SET', settings.flat()).filter((value) => typeof value === 'string')
+    : [];
 }
 
 function passwordsIn(command: string, args: Json[]): Json[] {

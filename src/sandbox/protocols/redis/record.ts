@@ -5,6 +5,7 @@ import { untilAnswered } from '../wire.ts';
 import { type Command, effectOf, keyword, patienceOf, WAITS } from './commands.ts';
 import { CommandReader } from './connection.ts';
 import { errorIn } from './encode.ts';
+import { passwordsInSettings } from './logins.ts';
 import { FrameReader } from './reader.ts';
 import { isSubscription, Subscriptions } from './subscriptions.ts';
 
@@ -82,6 +83,7 @@ class Calls {
   private end({ command, call, blocked }: Asked, reply: Json): void {
     const [effect, error] = [effectOf(command), errorIn(reply)];
     if (command.command === 'RESET') this.subscriptions.clear();
+    if (command.command === 'CONFIG GET') for (const password of passwordsInSettings(reply)) this.link.secret(password);
     if (blocked) {
       // The data belongs to the step that brought it, not to the one in which a worker began to wait.
       const timedOut = reply === null || (isObject(reply) && 'nil' in reply);

@@ -24,7 +24,7 @@ export function effectOf(words: readonly string[], dialect: Dialect): Effect {
   // Whether an ending is a write depends on its transaction, which only the connection knows.
   if (ENDING.has(first)) return second === 'prepared' ? 'write' : 'session';
   if (first === 'prepare') return second === 'transaction' ? 'write' : 'session';
-  if (SESSION.has(first)) return second === 'password' || second === 'global' ? 'write' : 'session';
+  if (SESSION.has(first)) return 'session';
   if (READ.has(first)) return 'read';
   if (first === 'create') return words.slice(0, 9).join(' ').includes(' if not exists') ? 'read' : 'write';
   if (first === 'explain') {

@@ -9,6 +9,8 @@ test.each([
   ['write', 'BEGIN NOT ATOMIC DELETE FROM t; END'],
   ['write', 'SET @@global.read_only = 1'],
   ['write', 'SET PERSIST read_only = 1'],
+  ['write', 'SET GLOBAL read_only = 1'],
+  ['write', "SET PASSWORD = 'a'"],
   ['write', 'RESET MASTER'],
   ['write', '/*!40000 DELETE FROM t */'],
   ['session', '/*!40101 SET NAMES utf8mb4 */'],

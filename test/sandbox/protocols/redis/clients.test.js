@@ -204,3 +204,10 @@ test.each([
   const { problems } = await replayWire({ host: '127.0.0.1', port: 1 }, [], raw(`PING\r\n${bytes}`));
   expect(problems).toEqual([expect.stringContaining(reason)]);
 });
+
+test.each([2, 3])('a password that CONFIG GET gives in RESP%i is a secret', async (protocol) => {
+  const use = (open) => open().config('GET', '*pass*');
+  const { secrets } = await recorded(ioredis(use, { protocol, password: PASSWORD }), { password: PASSWORD });
+  // Once for the login, and once for the reply.
+  expect(secrets).toEqual([PASSWORD, PASSWORD]);
+});
