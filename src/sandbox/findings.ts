@@ -36,13 +36,13 @@ export function mismatchFailures(step: Step, mismatches: readonly MockMismatch[]
 export function changeFailures(step: Step, changes: readonly Change[]): Failure[] {
   // With another status, the rest of the answer differs as a matter of course.
   const shown = changes[0]?.category === 'STATUS_CODE_CHANGED' ? changes.slice(0, 1) : changes.slice(0, MAX_FAILURES);
-  return shown.map(({ subject, path, recorded, actual }, index): Failure => {
+  return shown.map(({ subject, path, recorded, actual, note }, index): Failure => {
     const how = actual === undefined ? 'is gone since' : recorded === undefined ? 'is new since' : 'differs from';
     const more =
       index === MAX_FAILURES - 1 && changes.length > MAX_FAILURES
         ? `, and ${count(changes.length - MAX_FAILURES, 'more field')}`
         : '';
-    const message = `${subject} ${how} the recording${more}`;
+    const message = `${subject} ${how} the recording${note ? ` (${note})` : ''}${more}`;
     return {
       type: 'recorded_response',
       blame: 'app',

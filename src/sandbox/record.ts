@@ -6,7 +6,7 @@ import type { FreshValues } from '../runner/scope.ts';
 import { runSuite } from '../runner/suite.ts';
 import { structureHash, suiteDocument } from '../suite/document.ts';
 import { type Suite, suiteId } from '../suite/model.ts';
-import { isSession } from './matching/library.ts';
+import { isSession, withoutSessions } from './matching/library.ts';
 import { protocolNamed } from './protocols/index.ts';
 import { recording } from './proxy/record.ts';
 import {
@@ -66,16 +66,18 @@ export class RecordingApp {
       fresh.set(step, [...(fresh.get(step) ?? []), { source, value }]);
       return value;
     };
-    const spans: { span: Span; at: string }[] = [];
+    const spans: { span: Span; at: string; answeredAt?: string }[] = [];
     const hook: StepHook = {
       before: async ({ index }) => {
         spans[index] = { span: recorder.nextSpan(), at: new Date().toISOString() };
         return [];
       },
       after: async ({ step, index }, { response }) => {
+        const seen = spans[index];
+        if (seen) seen.answeredAt = new Date().toISOString();
         this.sandbox.credentials.addIssued(response);
         await recorder.settle(index === suite.steps.length - 1 ? QUIET_MS.suite : QUIET_MS.step, context.signal);
-        const problems = new Set([...recorder.start.problems, ...(spans[index]?.span.problems ?? [])]);
+        const problems = new Set([...recorder.start.problems, ...(seen?.span.problems ?? [])]);
         return [...problems].map((message) => ({ type: 'mock', blame: 'app', message, at: step.at }));
       },
     };
@@ -83,14 +85,12 @@ export class RecordingApp {
 
     const calls = result.steps.map(({ index }) => spans[index]?.span.calls ?? []);
     const steps = calls.map((own, index) => ({
-      calls: own
-        .filter((mock) => !isSession(mock))
-        .map(({ protocol, service, request }) => ({
-          protocol,
-          service,
-          call: protocolNamed(protocol).describe(request),
-          outcome: 'recorded' as const,
-        })),
+      calls: withoutSessions(own).map(({ protocol, service, request }) => ({
+        protocol,
+        service,
+        call: protocolNamed(protocol).describe(request),
+        outcome: 'recorded' as const,
+      })),
       ...(result.steps[index]?.status === 'failed' && {
         advice: stage.lastWords ?? 'The suite must pass against the real dependencies before it can be recorded.',
       }),
@@ -101,21 +101,20 @@ export class RecordingApp {
     const endedAt = Date.now();
     if (result.verdict !== 'passed') return { result, steps, endedAt };
 
-    const recorded = result.steps.flatMap(({ step, index, response }): RecordedStep[] => {
-      const own = { name: step.name, at: spans[index]?.at ?? '', fresh: fresh.get(index) ?? [] };
-      return response
-        ? [
-            {
-              ...own,
-              calls: calls[index]?.filter((mock) => !isSession(mock)) ?? [],
-              response: snapshot(response, this.sandbox.appHost),
-            },
-          ]
-        : [];
+    const recorded = result.steps.flatMap(({ step, index, response }): RecordedStep | [] => {
+      const seen = spans[index];
+      if (!seen || !response) return [];
+      return {
+        name: step.name,
+        at: seen.at,
+        fresh: fresh.get(index) ?? [],
+        calls: withoutSessions(seen.span.calls),
+        response: { ...snapshot(response, this.sandbox.appHost), at: seen.answeredAt ?? seen.at },
+      };
     });
     const head = { format_version: RECORDING_FORMAT_VERSION, suite: suite.name, suite_id: suiteId(suite) };
     const identity = { structure_hash: structureHash(suiteDocument(suite)), recorded_at: this.startedAt };
-    const start = recorder.start.calls.filter((mock) => !isSession(mock));
+    const start = withoutSessions(recorder.start.calls);
     return {
       result,
       steps,

@@ -1,21 +1,19 @@
+import type { MockMismatch } from '../report/model.ts';
 import type { SandboxStep } from '../report/sandbox.ts';
 import type { StepHook } from '../runner/context.ts';
 import type { Failure, StepResult, SuiteResult } from '../runner/results.ts';
 import type { FreshValues } from '../runner/scope.ts';
 import { runSuite, verdictOf } from '../runner/suite.ts';
 import type { Suite } from '../suite/model.ts';
-import { CannotRun } from '../system/errors.ts';
 import { FREEZE_HINT, mayHaveExpired } from './clock/expiry.ts';
 import { changeFailures, mismatchFailures, rated, type StepFindings } from './findings.ts';
 import { Learner } from './matching/learner.ts';
 import type { Player } from './matching/player.ts';
 import { type Entry, START } from './matching/shelf.ts';
-import { replaying } from './proxy/replay.ts';
 import { waitUntil } from './recording/activity.ts';
 import type { Recording } from './recording/model.ts';
 import { changesIn, comparable, snapshot } from './responses.ts';
 import type { Sandbox } from './sandbox.ts';
-import type { Act } from './stage.ts';
 
 /** How long a recorded write may still come after its step's response. Only a run that will fail waits this long. */
 const GRACE_MS = 2000;
@@ -27,39 +25,12 @@ export interface Replayed {
   steps: SandboxStep[];
 }
 
-export async function startReplay({ stage, context }: Sandbox, player: Player, frozen?: Act['frozen']): Promise<void> {
-  const problem = player.problem.bind(player);
-  await stage
-    .start({
-      purpose: player instanceof Learner ? 'verify' : 'replay',
-      serving: (settings) => replaying(player, settings),
-      problem,
-      frozen,
-    })
-    .catch((error) => {
-      const lines = player
-        .takeFindings()
-        .mismatches.slice(0, 5)
-        .map(({ kind, service, call, difference }) =>
-          [
-            kind === 'miss'
-              ? `While it started, this call to ${service} had no mock: ${call}`
-              : `The connection to ${service} failed: ${call}`,
-            difference,
-          ]
-            .filter(Boolean)
-            .join('\n'),
-        );
-      throw error instanceof CannotRun
-        ? new CannotRun(context.secrets.mask([error.message, ...lines].join('\n')))
-        : error;
-    });
-}
-
 /** One run of one suite on an app whose calls `player` answers. */
 export class SuiteReplay {
-  private readonly findings: StepFindings[];
+  private readonly findings: StepFindings[] = [];
   private readonly learner: Learner | undefined;
+  /** The unmade writes that have failed a step already. */
+  private readonly reported = new Set<Entry>();
 
   constructor(
     private readonly suite: Suite,
@@ -67,7 +38,6 @@ export class SuiteReplay {
     private readonly player: Player,
     private readonly sandbox: Sandbox,
   ) {
-    this.findings = suite.steps.map(() => ({ calls: [], mismatches: [], changes: [] }));
     this.learner = player instanceof Learner ? player : undefined;
   }
 
@@ -76,7 +46,7 @@ export class SuiteReplay {
     const { context, stage } = this.sandbox;
     const isFirst = player.step === START;
     // What the app did while it started belongs to no step, but a miss there must fail one.
-    const atStart = isFirst ? player.takeFindings().mismatches : [];
+    const atStart = isFirst ? player.takeFindings().mismatches : undefined;
     player.beginSuite(recording);
 
     const hook: StepHook = {
@@ -98,35 +68,40 @@ export class SuiteReplay {
     await this.awaitWrites(() => homes.flatMap((home) => this.unmadeWrites(home)), ran.verdict === 'passed');
     await player.activity.settle(QUIET_MS[this.learner ? 'learning' : isLast ? 'last' : 'suite'], context.signal);
 
-    const steps = ran.steps.map((result) => {
-      const { index } = result;
-      const own = [...(index === 0 && isFirst ? [START] : []), ...(result.response ? [index] : [])];
-      const unmade = own.flatMap((home) => this.unmadeWrites(home));
-      const late = [
-        ...this.note(result, unmade, index === player.step),
-        ...mismatchFailures(result.step, index === 0 ? atStart : []),
-      ];
-      if (index === 0) this.findings[0]?.mismatches.push(...atStart);
-      if (result.response)
-        this.findings[index]?.calls.push(
-          ...player.unmade(index).map((entry) => ({ ...player.describe(entry), outcome: 'not made' as const })),
-        );
-      const failures = [...result.failures, ...late];
-      // A mismatch is the cause of whatever else failed, so it is told first.
-      failures.sort((a, b) => Number(b.type === 'mock') - Number(a.type === 'mock'));
-      return failures.length === 0 ? result : { ...result, status: 'failed' as const, failures };
-    });
-    const hints = ({ index, status, response }: StepResult) => {
-      const suggestsFreezing =
-        status === 'failed' && !stage.clock && mayHaveExpired(recording, index, response?.status);
-      return [suggestsFreezing ? FREEZE_HINT : [], stage.lastWords ?? []].flat();
-    };
+    const steps = ran.steps.map((result) => this.concluded(result, result.index === 0 ? atStart : undefined));
     return {
       result: { ...ran, steps, verdict: verdictOf(steps) },
-      steps: steps.map((result) =>
-        rated(result, this.findings[result.index] ?? { calls: [], mismatches: [], changes: [] }, hints(result)),
-      ),
+      steps: steps.map((result) => rated(result, this.findingsOf(result.index), this.hints(result))),
     };
+  }
+
+  /** A step with what became known after its response. The app's first step also answers for the start. */
+  private concluded(result: StepResult, atStart: MockMismatch[] | undefined): StepResult {
+    const { step, index, response } = result;
+    const { player } = this;
+    const homes = [...(atStart ? [START] : []), ...(response ? [index] : [])];
+    const unmade = homes.flatMap((home) => this.unmadeWrites(home));
+    const late = [...this.note(result, unmade, index === player.step), ...mismatchFailures(step, atStart ?? [])];
+    const { calls, mismatches } = this.findingsOf(index);
+    mismatches.push(...(atStart ?? []));
+    for (const entry of response ? player.unmade(index) : [])
+      calls.push({ ...player.describe(entry), outcome: 'not made' });
+
+    const failures = [...result.failures, ...late];
+    // A mismatch is the cause of whatever else failed, so it is told first.
+    failures.sort((a, b) => Number(b.type === 'mock') - Number(a.type === 'mock'));
+    return failures.length === 0 ? result : { ...result, status: 'failed', failures };
+  }
+
+  private hints({ index, status, response }: StepResult): string[] {
+    const { clock, lastWords } = this.sandbox.stage;
+    const suggestsFreezing = status === 'failed' && !clock && mayHaveExpired(this.recording, index, response?.status);
+    return [suggestsFreezing ? FREEZE_HINT : [], lastWords ?? []].flat();
+  }
+
+  private findingsOf(index: number): StepFindings {
+    this.findings[index] ??= { calls: [], mismatches: [], changes: [] };
+    return this.findings[index];
   }
 
   private recordedValues(): FreshValues {
@@ -151,18 +126,15 @@ export class SuiteReplay {
     const failures = this.note(result, due(), true);
 
     const actual = snapshot(response, this.sandbox.appHost);
-    if (this.learner && failures.length === 0)
-      Object.assign(recorded, this.learner.learn(comparable(recorded), comparable(actual)));
-    const changes = changesIn(recorded, actual, step.noise, this.player.renewals);
-    this.findings[index]?.changes.push(...changes);
+    if (this.learner && failures.length === 0) this.learner.learn(recorded, comparable(recorded), comparable(actual));
+    const changes = changesIn(recorded, actual, step.noise, this.player);
+    this.findingsOf(index).changes = changes;
     // An assertion on the status has said that already.
     const isSaid =
       changes[0]?.category === 'STATUS_CODE_CHANGED' &&
       result.failures.some(({ type }) => type.startsWith('status_code'));
     return [...failures, ...changeFailures(step, isSaid ? [] : changes)];
   }
-
-  private readonly reported = new Set<Entry>();
 
   private unmadeWrites(home: number): Entry[] {
     return this.player.unmade(home).filter((entry) => entry.mock.effect === 'write' && !this.reported.has(entry));
@@ -184,8 +156,8 @@ export class SuiteReplay {
       if (!mismatches.some(({ nearest }) => nearest === call.call))
         mismatches.push({ kind: 'unmade', ...call, nearest: '', difference: '' });
     }
-    const own = this.findings[index];
-    if (own) Object.assign(own, { calls: own.calls.concat(calls), mismatches: own.mismatches.concat(mismatches) });
+    const own = this.findingsOf(index);
+    Object.assign(own, { calls: own.calls.concat(calls), mismatches: own.mismatches.concat(mismatches) });
     return mismatchFailures(step, mismatches);
   }
 }

@@ -4,8 +4,8 @@ import { type Json, typeOf } from '../json/value.ts';
 import type { Category, Risk } from '../report/model.ts';
 import { type HttpResponse, headerValues } from '../runner/http/message.ts';
 import { Noise } from '../suite/noise.ts';
-import { compare, type Field } from './noise/differences.ts';
-import type { Renewals } from './noise/renewals.ts';
+import type { Player } from './matching/player.ts';
+import type { Field } from './noise/differences.ts';
 import type { RecordedResponse } from './recording/model.ts';
 
 // The app's answer to a step, beside the one that it gave while recording.
@@ -40,6 +40,7 @@ export interface Change {
   path: string;
   recorded: Json | undefined;
   actual: Json | undefined;
+  note?: string | undefined;
   risk: Risk;
   category: Category;
 }
@@ -49,8 +50,9 @@ export function changesIn(
   recorded: RecordedResponse,
   actual: RecordedResponse,
   stepNoise: readonly string[],
-  renewals: Renewals,
+  player: Pick<Player, 'compare' | 'renewals'>,
 ): Change[] {
+  const { renewals } = player;
   const changes: Change[] = [];
   if (recorded.status !== actual.status) {
     const values = { recorded: recorded.status, actual: actual.status };
@@ -71,14 +73,15 @@ export function changesIn(
     });
   }
 
-  const { differences, renewed } = compare(comparable(recorded), comparable(actual), recorded.noise ?? {}, renewals);
+  const { differences, renewed } = player.compare(comparable(recorded), comparable(actual), recorded);
   for (const pair of renewed) renewals.add(...pair);
   const noise = new Noise(stepNoise);
   for (const field of differences) {
     const [part, ...trail] = field.trail;
     const values = {
-      recorded: field.recorded === undefined ? undefined : renewals.apply(field.recorded),
+      recorded: field.recorded === undefined || field.note ? field.recorded : renewals.apply(field.recorded),
       actual: field.actual,
+      note: field.note,
     };
     if (part === 'body' && !noise.covers(trail)) {
       changes.push({

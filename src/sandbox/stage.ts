@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { AppEvent } from '../progress/events.ts';
 import type { TlsSettings } from '../runner/http/connect.ts';
 import { type Dial, dialDirectly, endpointOf } from '../runner/http/dial.ts';
+import type { OnRefusal } from './app/ready.ts';
 import { type App, startApp } from './app/start.ts';
 import type { Destination } from './call.ts';
 import type { Capture } from './capture/capture.ts';
@@ -11,7 +12,7 @@ import { Clock } from './clock/clock.ts';
 import { OutboundProxy, type ProxySettings, type Serve } from './proxy/proxy.ts';
 import { createInterceptor, type Interceptor } from './tls/interceptor.ts';
 
-export interface StageSettings {
+interface StageSettings {
   capture: Capture;
   command: string;
   directory: string;
@@ -32,6 +33,7 @@ export interface Act {
   purpose: AppEvent['data']['purpose'];
   serving(settings: ProxySettings): Serve;
   problem: ProxySettings['problem'];
+  onRefusal?: OnRefusal | undefined;
   /** The moment that its clock starts at, and how far ahead of each recorded moment it stays. */
   frozen?: { at: string; aheadMs: number } | undefined;
 }
@@ -57,6 +59,10 @@ export class Stage {
     return this.running !== undefined && this.running.exit === undefined;
   }
 
+  get hasReadyPath(): boolean {
+    return Boolean(this.settings.readyPath);
+  }
+
   /** What to add to a failure, when the app has gone by itself. */
   get lastWords(): string | undefined {
     const { app, exit } = this.running ?? {};
@@ -64,7 +70,7 @@ export class Stage {
   }
 
   /** Throws `CannotRun` when the app does not get ready. */
-  async start({ purpose, serving, problem, frozen }: Act): Promise<void> {
+  async start({ purpose, serving, problem, onRefusal, frozen }: Act): Promise<void> {
     await this.stop();
     const { scratch, settings } = this;
     const { capture, command, directory, appUrl, dependencies, passThrough, maxBytes, tls, warn, emit } = settings;
@@ -75,7 +81,8 @@ export class Stage {
     this.clock = frozen && new Clock(scratch, capture.containerEnvironment !== undefined, frozen.aheadMs);
     if (frozen) this.clock?.set(frozen.at);
     const env = { ...own, ...this.interceptor.env, ...this.clock?.environment(own) };
-    const launch = { command, directory, env, appUrl, scratch, dependencies, needsServices: purpose === 'record' };
+    const [needsServices, onConnection] = [purpose === 'record', proxy.accept.bind(proxy)];
+    const launch = { command, directory, env, appUrl, scratch, dependencies, needsServices, onConnection };
 
     const data = { purpose, capture: capture.name };
     const stopped = () => {
@@ -83,12 +90,10 @@ export class Stage {
       emit({ phase: 'app_stop', data });
     };
     emit({ phase: 'app_start', data });
-    const app = await startApp(capture, { ...launch, onConnection: proxy.accept.bind(proxy) }, settings).catch(
-      (error) => {
-        stopped();
-        throw error;
-      },
-    );
+    const app = await startApp(capture, launch, { ...settings, onRefusal }).catch((error) => {
+      stopped();
+      throw error;
+    });
     const running = { app, stopped };
     this.running = running;
     app.exited.then((exit) => Object.assign(running, { exit }));
@@ -96,15 +101,20 @@ export class Stage {
     emit({ phase: 'app_ready', data });
   }
 
+  async probe(): Promise<void> {
+    await this.running?.app.probe();
+  }
+
   async stop(): Promise<void> {
     const { running } = this;
     if (running === undefined) return;
     this.running = undefined;
+    // A crash after a suite's last response fails no step.
+    if (running.exit) this.settings.warn(`the app ${running.exit} before Reprise stopped it.`);
     await running.app.stop().finally(running.stopped);
   }
 
   async close(): Promise<void> {
-    await this.stop();
-    rmSync(this.scratch, { recursive: true, force: true });
+    await this.stop().finally(() => rmSync(this.scratch, { recursive: true, force: true }));
   }
 }

@@ -12,9 +12,10 @@ import type { Take } from './record.ts';
 import { waitUntil } from './recording/activity.ts';
 import { parseRecording, recordingText } from './recording/format.ts';
 import type { Recording } from './recording/model.ts';
-import { type Replayed, SuiteReplay, startReplay } from './replay.ts';
+import { type Replayed, SuiteReplay } from './replay.ts';
 import type { Sandbox } from './sandbox.ts';
 import type { Act } from './stage.ts';
+import { startLearning } from './start-replay.ts';
 
 const ADVICE =
   'The suite passed against the real dependencies, but not from its own mocks in a fresh app, so nothing was written. ' +
@@ -57,7 +58,7 @@ async function attempt(
   const recording = credentials.restore(parseRecording(suite.name, text), text);
   const learner = new Learner(recording, protocolNamed, credentials.add, timeTest(suite, recording));
   try {
-    await startReplay(sandbox, learner, frozen);
+    await startLearning(sandbox, learner, frozen);
   } catch (error) {
     if (!(error instanceof CannotRun)) throw error;
     return failedAtStart(take, `the app did not start from the new mocks: ${error.message}`);

@@ -3,7 +3,7 @@ import { stringifyJson } from '../../json/text.ts';
 import { DEFAULT_MAX_BODY } from '../../runner/http/transport.ts';
 import type { Destination } from '../../sandbox/call.ts';
 import { isComposeCommand } from '../../sandbox/capture/compose/command.ts';
-import { chooseCapture } from '../../sandbox/capture/index.ts';
+import { type CaptureChoice, chooseCapture, PORTABLE_WARNING } from '../../sandbox/capture/index.ts';
 import { Credentials } from '../../sandbox/recording/credentials.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
 import { Stage } from '../../sandbox/stage.ts';
@@ -19,7 +19,7 @@ export interface SandboxOptions extends RunOptions {
   appDir?: string;
   readyPath?: string;
   readyTimeout?: number;
-  capture?: 'auto' | 'namespace' | 'portable';
+  capture?: CaptureChoice;
   dep?: string[];
   passThrough?: Destination[];
   containerName?: string;
@@ -45,7 +45,10 @@ export async function withSandbox<T>(
   if (appUrl === undefined)
     throw new CannotRun('the address that the app will listen on is missing. Pass --app-url URL.');
   const said = new Set<string>();
-  const warn = (message: string) => said.has(message) || (said.add(message) && session.warn(message));
+  const warn = (message: string) => {
+    if (!said.has(message)) session.warn(message);
+    said.add(message);
+  };
   if (jobs > 1)
     warn("--jobs has no effect in the sandbox: a call is known to be a step's only while one step runs at a time.");
 
@@ -65,11 +68,7 @@ export async function withSandbox<T>(
   let context: OpenContext | undefined;
   try {
     context = await openContext(options, session, stage.dial);
-    const written = stringifyJson(
-      suites
-        .map(suiteDocument)
-        .map(({ variables, steps }) => [variables, steps.map(({ response: _sample, ...step }) => step)]),
-    );
+    const written = suites.map(writtenIn).join();
     const credentials = new Credentials(
       session.secrets,
       context.variables,
@@ -81,6 +80,12 @@ export async function withSandbox<T>(
     context?.close();
     await stage.close();
   }
+}
+
+/** What a suite spells out. A sample is not its author's word: it was copied from an answer. */
+function writtenIn(suite: Suite): string {
+  const { variables, steps } = suiteDocument(suite);
+  return stringifyJson([variables, steps.map(({ response: _sample, ...step }) => step)]);
 }
 
 async function captureFor(
@@ -95,10 +100,7 @@ async function captureFor(
   }
   if (capture === 'namespace')
     throw new CannotRun('a container cannot be put in our namespace. With Compose, leave --capture out.');
-  warn('portable capture cannot promise that no connection gets out to a real service');
-  return (await import('../../sandbox/capture/compose/index.ts')).composeCapture(
-    command,
-    resolve(appDir),
-    containerName,
-  );
+  warn(PORTABLE_WARNING);
+  const { composeCapture } = await import('../../sandbox/capture/compose/index.ts');
+  return composeCapture(command, resolve(appDir), containerName);
 }

@@ -2,7 +2,7 @@ import type { SandboxSuite } from '../../report/sandbox.ts';
 import type { SuiteResult } from '../../runner/results.ts';
 import { RecordingApp, type Take } from '../../sandbox/record.ts';
 import type { RecordingStore } from '../../sandbox/recording/files.ts';
-import { recordingText } from '../../sandbox/recording/format.ts';
+import { NewerRecording, recordingText } from '../../sandbox/recording/format.ts';
 import type { Recording } from '../../sandbox/recording/model.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
 import { failedAtStart, verify } from '../../sandbox/verify.ts';
@@ -28,9 +28,9 @@ export async function recordSuites(
   const origin = await openOrigin(source, paths, options, session, options.skipMockUpload ? 'read' : 'write');
   try {
     const { suites } = origin;
-    // Recording again is how a damaged file is mended, but a newer one is not ours to replace.
+    // Recording again is how a damaged file is mended.
     const store = recordingsOf(origin, options, (error) => {
-      if (error.message.includes('format version')) throw error;
+      if (error instanceof NewerRecording) throw error;
     });
     const report = await withSandbox(suites, options, session, async (sandbox) => {
       const { context } = sandbox;

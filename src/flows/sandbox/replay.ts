@@ -6,8 +6,9 @@ import { protocolNamed } from '../../sandbox/protocols/index.ts';
 import type { RecordingStore } from '../../sandbox/recording/files.ts';
 import { parseRecording } from '../../sandbox/recording/format.ts';
 import type { Recording } from '../../sandbox/recording/model.ts';
-import { SuiteReplay, startReplay } from '../../sandbox/replay.ts';
+import { SuiteReplay } from '../../sandbox/replay.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
+import { startReplay } from '../../sandbox/start-replay.ts';
 import type { Suite } from '../../suite/model.ts';
 import { realPathOf } from '../../suite/read.ts';
 import { CannotRun } from '../../system/errors.ts';
@@ -37,18 +38,13 @@ export async function replaySuites(
 
       const details = new WeakMap<StepResult[], SandboxStep[]>();
       let player: Player | undefined;
+      let previous: Suite | undefined;
       const runOnce = async (suite: Suite) => {
         const recording = recordings.get(suite) as Recording;
-        if (!player || restart || !sandbox.stage.isUp) {
-          const wanted = restart ? [recording] : [...recordings.values()];
-          const at =
-            wanted
-              .map(({ recorded_at }) => recorded_at)
-              .sort()
-              .at(-1) ?? '';
-          player = new Player(wanted, protocolNamed, sandbox.credentials.add);
-          await startReplay(sandbox, player, options.freezeTime ? { at, aheadMs: 0 } : undefined);
-        }
+        // A repeat gets a fresh app: in the same one, it would not meet what went wrong at the start, and pass.
+        if (!player || restart || suite === previous || !sandbox.stage.isUp)
+          player = await startOn(restart ? [recording] : [...recordings.values()], sandbox, options);
+        previous = suite;
         const { result, steps } = await new SuiteReplay(suite, recording, player, sandbox).run({
           isLast: restart || suite === suites.at(-1),
         });
@@ -67,6 +63,13 @@ export async function replaySuites(
   } finally {
     await origin.close();
   }
+}
+
+async function startOn(recordings: Recording[], sandbox: Sandbox, { freezeTime }: SandboxOptions): Promise<Player> {
+  const player = new Player(recordings, protocolNamed, sandbox.credentials.add);
+  const latest = new Date(Math.max(...recordings.map(({ recorded_at }) => Date.parse(recorded_at))));
+  await startReplay(sandbox, player, freezeTime ? { at: latest.toISOString(), aheadMs: 0 } : undefined);
+  return player;
 }
 
 /** Passing over a suite that was asked for, or whose edit nobody has recorded, would be a false green. */

@@ -7,6 +7,9 @@ const POLL_MS = 15;
 /** An app that answers "not yet" does work for each probe, and logs it. */
 const POLL_ANSWERING_MS = 50;
 
+/** What to do when the app has answered "not yet". The next probe waits for it. */
+export type OnRefusal = () => Promise<void>;
+
 /** Asks the app, one request at a time, until it is ready. */
 export class Readiness {
   /** Why it is not ready yet. */
@@ -15,6 +18,7 @@ export class Readiness {
   constructor(
     private readonly route: Route,
     private readonly accepts: (status: number) => boolean,
+    private readonly onRefusal?: OnRefusal,
   ) {}
 
   /** False when the signal aborted first. A slow request is waited for, since it may be what warms the app up. */
@@ -24,14 +28,17 @@ export class Readiness {
         if (signal.aborted) return;
         this.obstacle = errorCode(error) === 'ECONNREFUSED' ? 'nothing listens there' : reasonOf(error);
       });
-      if (status !== undefined && this.accepts(status)) return true;
-      if (status !== undefined) this.obstacle = `it answers with status ${status}`;
+      if (status !== undefined) {
+        if (this.accepts(status)) return true;
+        this.obstacle = `it answers with status ${status}`;
+        await this.onRefusal?.();
+      }
       await sleep(status === undefined ? POLL_MS : POLL_ANSWERING_MS, signal);
     }
     return false;
   }
 
-  private async probe(signal: AbortSignal): Promise<number> {
+  async probe(signal: AbortSignal): Promise<number> {
     const { host, pathname, search } = this.route.origin;
     // Each attempt has its own signal, so that listeners do not pile up on the long-lived one.
     const attempt = new AbortController();

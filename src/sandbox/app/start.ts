@@ -4,26 +4,32 @@ import { dialDirectly, endpointOf, isLoopback } from '../../runner/http/dial.ts'
 import { CannotRun } from '../../system/errors.ts';
 import type { Capture, Launch, Launched } from '../capture/capture.ts';
 import { OutputTail } from './output.ts';
-import { Readiness } from './ready.ts';
+import { type OnRefusal, Readiness } from './ready.ts';
 
-export type App = Launched & { outputTail(): string };
+export interface App extends Launched {
+  outputTail(): string;
+  /** Asks once more whether it is ready, whatever it answers. */
+  probe(): Promise<void>;
+}
 
-export interface StartOptions {
+interface StartOptions {
   /** With it, ready means a status below 400 there; without it, any answer at the app's URL. */
   readyPath?: string | undefined;
   readyTimeoutSeconds: number;
   signal: AbortSignal;
   tls: TlsSettings;
+  onRefusal?: OnRefusal | undefined;
 }
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const PROBE_MS = 5000;
 const INTERRUPTED = 'the run was interrupted before the app was ready.';
 
 /** Resolves once the app answers. When it throws, nothing of the app is left running. */
 export async function startApp(
   capture: Capture,
   launch: Omit<Launch, 'onOutput'>,
-  { readyPath, readyTimeoutSeconds, signal, tls }: StartOptions,
+  { readyPath, readyTimeoutSeconds, signal, tls, onRefusal }: StartOptions,
 ): Promise<App> {
   if (!statSync(launch.directory, { throwIfNoEntry: false })?.isDirectory()) {
     throw new CannotRun(`cannot start the app in ${launch.directory}: there is no such folder. Check --app-dir.`);
@@ -37,6 +43,7 @@ export async function startApp(
   const readiness = new Readiness(
     { origin: url, proxy: undefined, dial: app.dial, tls },
     (status) => !readyPath || status < 400,
+    onRefusal,
   );
 
   const waiting = new AbortController();
@@ -57,7 +64,10 @@ export async function startApp(
   const isReady = await readiness.wait(waiting.signal);
   clearTimeout(timer);
   signal.removeEventListener('abort', interrupt);
-  if (isReady) return { ...app, outputTail: () => tail.toString() };
+  const probe = async () => {
+    await readiness.probe(AbortSignal.any([signal, AbortSignal.timeout(PROBE_MS)])).catch(() => {});
+  };
+  if (isReady) return { ...app, probe, outputTail: () => tail.toString() };
 
   await app.stop();
   const output = tail.toString().replace(/^(?=.)/gm, '  ');

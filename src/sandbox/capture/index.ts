@@ -5,6 +5,8 @@ import { type Problem, probe } from './namespace/probe.ts';
 
 export type CaptureChoice = 'auto' | 'namespace' | 'portable';
 
+export const PORTABLE_WARNING = 'portable capture cannot promise that no connection gets out to a real service';
+
 export async function chooseCapture(wanted: CaptureChoice, warn: (message: string) => void): Promise<Capture> {
   const found = wanted === 'portable' ? undefined : await probe();
   if (found && !('problem' in found)) {
@@ -14,7 +16,7 @@ export async function chooseCapture(wanted: CaptureChoice, warn: (message: strin
     throw new CannotRun(`cannot use --capture namespace: ${found.problem}. ${found.remedy}`);
   }
   const why = found && process.platform === 'linux' ? ` (${found.problem}; --capture namespace gives the remedy)` : '';
-  warn(`portable capture cannot promise that no connection gets out to a real service${why}`);
+  warn(PORTABLE_WARNING + why);
   const { launchPortably } = await import('./portable/launch.ts');
   return { name: 'portable', launch: launchPortably };
 }

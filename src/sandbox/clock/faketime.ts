@@ -6,15 +6,12 @@ export const INSTALL_FAKETIME = 'Run `sudo apt-get install libfaketime`, or name
 export function findFaketime(): string | undefined {
   const named = process.env.REPRISE_FAKETIME_LIB;
   if (process.platform !== 'linux') return undefined;
-  const folders = [
-    '/usr/lib',
-    '/usr/lib64',
-    '/usr/local/lib',
-    ...readdirSync('/usr/lib').flatMap((name) => (name.includes('-linux-') ? `/usr/lib/${name}` : [])),
-  ];
-  return (named === undefined ? folders.map((folder) => `${folder}/faketime/libfaketimeMT.so.1`) : [named]).find(
-    existsSync,
-  );
+  if (named !== undefined) return existsSync(named) ? named : undefined;
+  // NixOS has no such folder.
+  const inLib = existsSync('/usr/lib') ? readdirSync('/usr/lib') : [];
+  const byArchitecture = inLib.filter((name) => name.includes('-linux-')).map((name) => `/usr/lib/${name}`);
+  const folders = ['/usr/lib', '/usr/lib64', '/usr/local/lib', ...byArchitecture];
+  return folders.map((folder) => `${folder}/faketime/libfaketimeMT.so.1`).find(existsSync);
 }
 
 /** Under libfaketime 0.9.10, Python 3.11's `time.sleep` fails with EINVAL. This waits in a way that works. */

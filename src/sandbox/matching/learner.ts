@@ -1,14 +1,15 @@
-import { asText } from '../../json/text.ts';
+import { stringifyJson } from '../../json/text.ts';
 import type { Json } from '../../json/value.ts';
-import { compare, learnNoise, type NoiseMap } from '../noise/differences.ts';
-import { fillings, learnPattern } from '../noise/pattern.ts';
-import type { Mock, Recording } from '../recording/model.ts';
+import { learnNoise } from '../noise/differences.ts';
+import { type DistanceMap, learnDistances } from '../noise/distances.ts';
+import type { Learned, Mock, RecordedResponse, Recording } from '../recording/model.ts';
+import { closest } from './closest.ts';
 import { SuiteShelves, type Vocabularies } from './library.ts';
 import { Player } from './player.ts';
+import { Probes } from './probes.ts';
 import { type Asked, type Entry, Shelf, START } from './shelf.ts';
 import { Timers } from './timers.ts';
 
-const MAX_CANDIDATES = 50;
 /** How many steps away a background call is looked for when it is not exactly the recorded one. */
 const REACH = 10;
 
@@ -20,7 +21,10 @@ export class Learner extends Player {
   private readonly needed = new Set<Mock>();
   /** Recorded in a step, and made by this app while it started. */
   private readonly early = new Set<Mock>();
+  /** Kept out of the mocks until the end, since a call that does not keep its distance shows that there is none. */
+  private readonly distances = new Map<Learned, DistanceMap>();
   readonly timers: Timers;
+  readonly probes: Probes;
   /** One mock for each of the app's timers. */
   private ticking = new Shelf([]);
 
@@ -34,15 +38,27 @@ export class Learner extends Player {
     this.suite = new SuiteShelves(draft, vocabularies);
     const entries = [...this.app.starts, ...this.suite.steps, this.suite.cold].flatMap((shelf) => shelf.entries);
     this.timers = new Timers(entries, isOfItsTime);
+    this.probes = new Probes(this.app.starts[0]?.entries ?? []);
   }
 
   override beginSuite(): void {
     this.step = 0;
   }
 
-  learn(recorded: Json, actual: Json): { noise?: NoiseMap } {
-    const noise = learnNoise(recorded, actual, this.renewals, this.isOfItsTime);
-    return Object.keys(noise).length > 0 ? { noise } : {};
+  /** Learns from what this app has made in the place of a recorded call or response. */
+  learn(subject: Mock | RecordedResponse, recorded: Json, actual: Json): void {
+    this.learnNoise(subject, recorded, actual);
+    if (subject.at === undefined) return;
+    const [first, second] = [
+      { value: recorded, at: new Date(subject.at) },
+      { value: actual, at: new Date() },
+    ];
+    const spelled = 'request' in subject ? stringifyJson(subject.request) : '';
+    const seen = learnDistances(first, second, spelled, this.renewals, this.isOfItsTime);
+    // A mock that answers several calls is held only to what is true of them all.
+    const earlier = this.distances.get(subject) ?? seen;
+    const kept = Object.entries(seen).filter(([path, { length }]) => earlier[path]?.length === length);
+    this.distances.set(subject, Object.fromEntries(kept));
   }
 
   /** The draft without what this replay did not need, but with what a cold connection may still ask for. */
@@ -56,28 +72,54 @@ export class Learner extends Player {
       ...suite.sessions.entries.filter(({ meaning }) => own.has(meaning.operation) || !foreign.has(meaning.operation)),
       ...(start?.entries.filter(({ mock }) => mock.effect === 'read') ?? []),
     ].filter(({ mock }) => !needed.has(mock));
-    for (const { mock, meaning } of spare) Object.assign(mock, this.learn(meaning, meaning));
+    for (const { mock, meaning } of spare) this.learnNoise(mock, meaning, meaning);
 
-    const kept = new Set([...needed, ...spare.map(({ mock }) => mock)]);
-    const keep = (mocks: Mock[]) => mocks.filter((mock) => kept.has(mock) && !early.has(mock));
-    const steps = draft.steps.map((step) => ({ ...step, calls: keep(step.calls) }));
-    return { ...draft, start: keep(draft.start), steps, shared: [...keep(draft.shared), ...early] };
+    const probes = this.probes.found();
+    for (const { mock } of probes) mock.probe = true;
+
+    const kept = new Set([...needed, ...[...spare, ...probes].map(({ mock }) => mock)]);
+    const keep = (mocks: Mock[]) => mocks.filter((mock) => kept.has(mock) && !early.has(mock)).map(this.finished);
+    const steps = draft.steps.map((step) => ({
+      ...step,
+      calls: keep(step.calls),
+      response: this.finished(step.response),
+    }));
+    return {
+      ...draft,
+      start: keep(draft.start),
+      steps,
+      shared: [...keep(draft.shared), ...[...early].map(this.finished)],
+    };
   }
 
   protected override find(call: Asked): Entry | undefined {
     const tick = this.tick(call);
     if (tick) return tick;
+    const surplus = this.probes.surplus(call);
+    if (surplus) return this.forProbe(surplus, call);
     const entry = this.choose(call);
     if (entry === undefined) return undefined;
     if (this.step === START) this.timers.saw(call, entry);
     const { mock, home } = entry;
-    const { noise } = this.learn(entry.meaning, call.meaning);
-    if (noise) mock.noise = { ...mock.noise, ...noise };
+    this.learn(mock, entry.meaning, call.meaning);
     if (home >= 0 && this.step === START) this.early.add(mock);
     else if (home >= 0 && (home !== this.step || entry.used)) mock.floating = true;
     this.needed.add(mock);
     return entry;
   }
+
+  private learnNoise(subject: Learned, recorded: Json, actual: Json): void {
+    const noise = learnNoise(recorded, actual, this.renewals, this.isOfItsTime);
+    if (Object.keys(noise).length > 0) subject.noise = { ...subject.noise, ...noise };
+  }
+
+  /** As it is stored. */
+  private readonly finished = <T extends Learned>(subject: T): T => {
+    const stored = { ...subject };
+    const times = this.distances.get(subject) ?? {};
+    delete stored.at;
+    return Object.keys(times).length > 0 ? { ...stored, times } : stored;
+  };
 
   /** How often a timer fires depends on the machine's speed, so its write is answered like a ping. */
   private tick(call: Asked): Entry | undefined {
@@ -91,6 +133,8 @@ export class Learner extends Player {
     const { entry } = proof;
     entry.mock.effect = 'session';
     delete entry.mock.floating;
+    // It now stands for every write that differs from it in its times alone.
+    this.distances.set(entry.mock, {});
     this.early.add(entry.mock);
     this.ticking = new Shelf([...this.ticking.entries, entry]);
     return entry;
@@ -106,7 +150,7 @@ export class Learner extends Player {
       ...suite.steps.slice(Math.max(step - REACH, 0), Math.max(step, 0)).reverse(),
       ...suite.steps.slice(step + 1, step + REACH),
     ];
-    const near = this.closest(call, [own, ...neighbours]);
+    const near = closest(call, [own, ...neighbours], this.renewals);
     // An equal read elsewhere is a cache that is cold. An equal write elsewhere must not take the place of the step's own.
     if (near?.mock.effect === 'write') return near;
     return (
@@ -115,43 +159,7 @@ export class Learner extends Player {
         ? this.search(call, [start, suite.cold], false)
         : this.search(call, [start, suite.cold, suite.floating], true)) ??
       near ??
-      this.closest(call, [start, suite.cold, suite.sessions, suite.floating], true)
+      closest(call, [start, suite.cold, suite.sessions, suite.floating], this.renewals, true)
     );
   }
-
-  /** `again` takes used mocks too, unless they are writes: a poller asks any number of times. */
-  private closest(call: Asked, shelves: (Shelf | undefined)[], again = false): Entry | undefined {
-    let best: { entry: Entry; distance: number } | undefined;
-    for (const shelf of shelves) {
-      let left = MAX_CANDIDATES;
-      const line = shelf?.withOperation(call) ?? shelf?.withProtocol(call);
-      const used = again ? line?.entries.filter((entry) => entry.used && entry.mock.effect !== 'write') : [];
-      for (const entry of again ? [...(line?.unused() ?? []), ...(used ?? [])] : (line?.unused() ?? [])) {
-        if (left-- === 0) break;
-        const distance = this.distance(entry, call);
-        if (distance < (best?.distance ?? Infinity)) best = { entry, distance };
-      }
-    }
-    return best?.entry;
-  }
-
-  /** How many values would have to be called new. Infinite when the two cannot be one call. */
-  private distance({ meaning }: Entry, call: Asked): number {
-    if (!isSameOperation(meaning.operation, call.meaning.operation)) return Infinity;
-    let distance = 0;
-    for (const { recorded, actual } of compare(meaning, call.meaning, {}, this.renewals).differences) {
-      if (recorded === undefined || actual === undefined) distance += 10;
-      else if (this.renewals.contradicts(asText(recorded), asText(actual))) return Infinity;
-      else if (asText(this.renewals.apply(recorded)) !== asText(actual)) distance++;
-    }
-    return distance;
-  }
-}
-
-/** Savepoints, cursors and temporary tables get numbered names. Any other word makes another operation. */
-function isSameOperation(recorded: string, actual: string): boolean {
-  if (recorded === actual) return true;
-  const pattern = learnPattern(recorded, actual, () => false);
-  const words = pattern === undefined ? undefined : fillings(pattern, recorded);
-  return words?.every((word) => /\d/.test(word) && !word.startsWith('$') && word !== recorded) ?? false;
 }

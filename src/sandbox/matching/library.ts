@@ -8,7 +8,7 @@ export function understand(request: Request, vocabularies: Vocabularies): Asked 
   return asked(request, vocabularies(request.protocol).meaning(request.request));
 }
 
-export function shelve(mocks: readonly Mock[], home: number, vocabularies: Vocabularies): Shelf {
+function shelve(mocks: readonly Mock[], home: number, vocabularies: Vocabularies): Shelf {
   return new Shelf(mocks.map((mock): Entry => ({ ...understand(mock, vocabularies), mock, home, used: false })));
 }
 
@@ -24,11 +24,7 @@ export class SuiteShelves {
     this.steps = recording.steps.map(({ calls }, index) => shelve(calls, index, vocabularies));
     this.floating = new Shelf(this.steps.flatMap(({ entries }) => entries.filter(({ mock }) => mock.floating)));
     this.sessions = shelve(recording.shared.filter(isSession), SHARED, vocabularies);
-    this.cold = shelve(
-      recording.shared.filter((mock) => !isSession(mock)),
-      SHARED,
-      vocabularies,
-    );
+    this.cold = shelve(withoutSessions(recording.shared), SHARED, vocabularies);
   }
 }
 
@@ -52,4 +48,8 @@ export class AppShelves {
 
 export function isSession({ effect }: Mock): boolean {
   return effect === 'session';
+}
+
+export function withoutSessions(mocks: readonly Mock[]): Mock[] {
+  return mocks.filter((mock) => !isSession(mock));
 }

@@ -1,17 +1,21 @@
 import { pathOf } from '../../json/path/parse.ts';
-import { compare, type Field, showValue } from '../noise/differences.ts';
+import { type Field, showValue } from '../noise/differences.ts';
 import type { Renewals } from '../noise/renewals.ts';
 import type { Asked, Entry, Shelf } from './shelf.ts';
 
 const MAX_CANDIDATES = 200;
 
-export interface Nearest {
+interface Nearest {
   entry: Entry;
   differences: Field[];
 }
 
 /** The mock that a missed call was most likely meant to be. `shelves` come in order of preference. */
-export function nearestMock(call: Asked, shelves: readonly Shelf[], renewals: Renewals): Nearest | undefined {
+export function nearestMock(
+  call: Asked,
+  shelves: readonly Shelf[],
+  differencesFrom: (entry: Entry) => Field[],
+): Nearest | undefined {
   const words = wordsOf(call.meaning.operation);
   let best: (Nearest & { distance: number }) | undefined;
   let seen = 0;
@@ -20,7 +24,7 @@ export function nearestMock(call: Asked, shelves: readonly Shelf[], renewals: Re
     for (const entry of line ? [...line.unused(), ...line.entries].slice(0, MAX_CANDIDATES) : []) {
       const theirs = wordsOf(entry.meaning.operation);
       const shared = [...words].filter((word) => theirs.has(word)).length / Math.max(words.size, theirs.size, 1);
-      const { differences } = compare(entry.meaning, call.meaning, entry.mock.noise ?? {}, renewals);
+      const differences = differencesFrom(entry);
       // The step's own mocks, and among those the unused, are likelier than a closer one elsewhere.
       const distance =
         10 * (1 - shared) + Math.min(differences.length, 5) / 5 + (rank > 0 ? 4 : 0) + (entry.used ? 1 : 0);
@@ -42,9 +46,10 @@ export function describeDifferences({ entry, differences }: Nearest, step: numbe
       ? 'the app makes this call more often than it was recorded'
       : `it was recorded in step ${entry.home + 1}, not in step ${step + 1}`;
   }
-  const lines = differences.slice(0, 8).map(({ trail, recorded, actual }) => {
+  const lines = differences.slice(0, 8).map(({ trail, recorded, actual, note }) => {
     const name = pathOf(trail).replace(/^\$\.(?:values\.)?/, '');
-    return `${name}: recorded ${showValue(recorded === undefined ? undefined : renewals.apply(recorded))}, now ${showValue(actual)}`;
+    const expected = recorded === undefined || note ? recorded : renewals.apply(recorded);
+    return `${name}: recorded ${showValue(expected)}, now ${showValue(actual)}${note ? ` (${note})` : ''}`;
   });
   return lines.join('\n');
 }

@@ -1,17 +1,20 @@
+import { pathOf } from '../../json/path/parse.ts';
 import type { Json } from '../../json/value.ts';
 import type { CallReport, MockMismatch } from '../../report/model.ts';
 import type { Answers, Call, Request } from '../call.ts';
-import { compare } from '../noise/differences.ts';
+import { type Comparison, compare, isFree, learnNoise } from '../noise/differences.ts';
+import { movedTimes, type Period } from '../noise/distances.ts';
 import { Renewals } from '../noise/renewals.ts';
 import { Activity } from '../recording/activity.ts';
-import type { Recording } from '../recording/model.ts';
+import type { Learned, Recording } from '../recording/model.ts';
 import { AppShelves, SuiteShelves, understand, type Vocabularies } from './library.ts';
 import { describeDifferences, nearestMock } from './nearest.ts';
+import { ofOneKind } from './probes.ts';
 import { type Asked, type Entry, SHARED, type Shelf, START } from './shelf.ts';
 
 const MAX_SIMILAR = 20;
 
-export interface Findings {
+interface Findings {
   calls: CallReport[];
   mismatches: MockMismatch[];
 }
@@ -24,7 +27,10 @@ export class Player implements Answers {
   readonly app: AppShelves;
   suite: SuiteShelves;
   step = START;
-  private readonly startRenewals = this.renewals;
+  private startRenewals = this.renewals;
+  /** What the app does when it is asked whether it is ready. */
+  readonly probeCalls: readonly Entry[];
+  private readonly startedAt = new Date();
   private previous: SuiteShelves | undefined;
   private findings: Findings = { calls: [], mismatches: [] };
   /** Writes that an app makes once in its life, and that this one has made. */
@@ -36,6 +42,7 @@ export class Player implements Answers {
     readonly secret: (value: string) => void,
   ) {
     this.app = new AppShelves(recordings, vocabularies);
+    this.probeCalls = this.app.starts.flatMap(({ entries }) => entries.filter(({ mock }) => mock.probe));
     this.suite = new SuiteShelves({ steps: [], shared: recordings.flatMap(({ shared }) => shared) }, vocabularies);
   }
 
@@ -103,7 +110,8 @@ export class Player implements Answers {
   /** The recorded calls of a step, or of the start, that the app has not made. */
   unmade(home: number): Entry[] {
     const shelf = home === START ? this.app.starts[0] : this.suite.steps[home];
-    const isDone = (entry: Entry) => entry.used || this.madeOnce.some((made) => this.fits(entry, made));
+    const isDone = (entry: Entry) =>
+      entry.used || entry.mock.probe || this.madeOnce.some((made) => this.fits(entry, made));
     return shelf?.entries.filter((entry) => !isDone(entry)) ?? [];
   }
 
@@ -111,8 +119,21 @@ export class Player implements Answers {
     return { protocol, service, call: this.vocabularies(protocol).describe(request) };
   }
 
+  /** What differs from a recorded call or response, and what the app has made anew in it. */
+  compare(recorded: Json, actual: Json, { noise = {}, times }: Learned): Comparison {
+    const comparison = compare(recorded, actual, noise, this.renewals);
+    if (times === undefined) return comparison;
+    const told = new Set(comparison.differences.map(({ trail }) => pathOf(trail)));
+    const moved = movedTimes(recorded, actual, times, this.renewals, this.periods());
+    comparison.differences.push(...moved.filter((field) => !told.has(pathOf(field.trail)) && !isFree(field, noise)));
+    return comparison;
+  }
+
   protected find(call: Asked): Entry | undefined {
     const { suite, app, step } = this;
+    const kind = step === START ? ofOneKind(this.probeCalls, call) : [];
+    const probe = kind.find(({ used }) => !used) ?? kind.at(-1);
+    if (probe) return this.forProbe(probe, call);
     const search = (shelves: (Shelf | undefined)[], again: boolean) => this.search(call, shelves, again);
     return (
       search([step === START ? app.starts[0] : suite.steps[step]], false) ??
@@ -120,6 +141,16 @@ export class Player implements Answers {
       search([suite.floating, ...suite.steps.slice(0, Math.max(step, 0)).reverse()], false) ??
       search([...app.starts, suite.cold, suite.floating, this.previous?.floating], true)
     );
+  }
+
+  /** Each probe has new values of its own, which take the place of the last one's. */
+  protected forProbe(entry: Entry, call: Asked): Entry {
+    const none = new Renewals();
+    const noise = learnNoise(entry.meaning, call.meaning, none, () => false);
+    const { renewed } = compare(entry.meaning, call.meaning, noise, none);
+    if (entry.used && renewed.length > 0) this.renewals = this.startRenewals = new Renewals(this.startRenewals);
+    for (const pair of renewed) this.renewals.add(...pair);
+    return entry;
   }
 
   protected search(call: Asked, shelves: readonly (Shelf | undefined)[], again: boolean): Entry | undefined {
@@ -130,7 +161,17 @@ export class Player implements Answers {
   }
 
   private fits({ key, meaning, mock }: Entry, call: Asked): boolean {
-    return key === call.key || compare(meaning, call.meaning, mock.noise ?? {}, this.renewals).differences.length === 0;
+    return key === call.key || this.compare(meaning, call.meaning, mock).differences.length === 0;
+  }
+
+  /** The app may have made a time at any moment of its life, by the real clock or by one that is set to a recording. */
+  private periods(): Period[] {
+    const now = new Date();
+    const lifeMs = now.getTime() - this.startedAt.getTime();
+    const frozen = this.recordings.map(({ recorded_at, steps }): Period => {
+      return [new Date(recorded_at), new Date(Date.parse(steps.at(-1)?.at ?? recorded_at) + lifeMs)];
+    });
+    return [[this.startedAt, now], ...frozen];
   }
 
   private respond(request: Request, isNeeded: boolean): Json | undefined {
@@ -151,7 +192,11 @@ export class Player implements Answers {
   }
 
   private miss(call: Asked): void {
-    const nearest = nearestMock(call, this.everyShelf(), this.renewals);
+    const nearest = nearestMock(
+      call,
+      this.everyShelf(),
+      ({ meaning, mock }) => this.compare(meaning, call.meaning, mock).differences,
+    );
     this.findings.calls.push({ ...this.describe(call), outcome: 'missed' });
     this.findings.mismatches.push({
       kind: 'miss',

@@ -15,10 +15,12 @@ export interface Field {
   trail: Trail;
   recorded: Json | undefined;
   actual: Json | undefined;
+  /** Why the two differ, where noise would otherwise let them. */
+  note?: string;
 }
 
 /** Goes down as far as both values have the same build. A key that the app has made anew pairs with its new spelling. */
-function* fields(
+export function* fields(
   recorded: Json | undefined,
   actual: Json | undefined,
   trail: Trail,
@@ -70,16 +72,20 @@ export interface Comparison {
 
 export function compare(recorded: Json, actual: Json, noise: NoiseMap, renewals: Renewals): Comparison {
   const comparison: Comparison = { differences: [], renewed: [] };
-  const isFree = ({ trail, ...values }: Field) =>
-    noise[loneMemberPath({ trail, ...values }) ?? ''] === ANYTHING ||
-    [...trail, ''].some((_key, length) => noise[pathOf(trail.slice(0, length))] === ANYTHING);
   for (const field of fields(recorded, actual, [], renewals)) {
     if (equal(field.recorded, field.actual)) continue;
     const pairs = pairsIn(field, noise[pathOf(field.trail)]);
     if (pairs && !pairs.some((pair) => renewals.contradicts(...pair))) comparison.renewed.push(...pairs);
-    else if (!isFree(field)) comparison.differences.push(field);
+    else if (!isFree(field, noise)) comparison.differences.push(field);
   }
   return comparison;
+}
+
+/** Whether anything, or nothing, may stand in a field. */
+export function isFree(field: Field, noise: NoiseMap): boolean {
+  const { trail } = field;
+  if (noise[loneMemberPath(field) ?? ''] === ANYTHING) return true;
+  return [...trail, ''].some((_key, length) => noise[pathOf(trail.slice(0, length))] === ANYTHING);
 }
 
 function pairsIn(field: Field, pattern: string | undefined): [string, string][] | undefined {

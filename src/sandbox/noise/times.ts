@@ -13,6 +13,7 @@ const ANY_TIME = new RegExp(
 );
 export const ISO_TIMES = new RegExp(String.raw`(?<!\d)${ISO}`, 'g');
 
+const DAY_OR_MONTH_FIRST = /\b(\d\d?)[/.](\d\d?)[/.](?=\d{4})/;
 const ISO_PARTS = /^(\d{4}-\d\d-\d\d)([T ])(\d\d:\d\d:\d\d)(?:\.(\d+))?(Z| UTC|([+-]\d\d):?(\d\d)?)?$/;
 
 export interface Instant {
@@ -51,6 +52,26 @@ export function millisecondsOf(time: string): number {
 }
 
 export function isCloseTo(moment: number, time: string): boolean {
-  const readings = [time, time.replace(/^(\d\d?)[/.](\d\d?)[/.]/, '$2/$1/')];
+  const readings = [time, time.replace(DAY_OR_MONTH_FIRST, '$2/$1/')];
   return readings.some((reading) => Math.abs(millisecondsOf(reading) - moment) < CLOSE_MS);
+}
+
+/** A time that can be read in one way only, but for its zone. */
+export interface WrittenTime {
+  text: string;
+  /** Whole ones since 1970. A time without a zone is read as UTC. */
+  seconds: number;
+  hasZone: boolean;
+  /** Of a count since 1970, where they tell its unit; else 0. */
+  digits: number;
+}
+
+export function writtenTimes(text: string): WrittenTime[] {
+  return timesIn(text).flatMap((time) => {
+    const digits = /^\d{10,}/.exec(time)?.[0].length ?? 0;
+    const hasZone = digits > 0 || /:\d\d.*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$/.test(time);
+    const isReadAsUtc = hasZone || /^\d{8}$|^\d{4}-\d\d-\d\d$/.test(time);
+    const seconds = millisecondsOf(isReadAsUtc ? time : `${time.replace(/(?<=\d)T/, ' ')} UTC`) / 1000;
+    return Number.isNaN(seconds) || DAY_OR_MONTH_FIRST.test(time) ? [] : { text: time, seconds, hasZone, digits };
+  });
 }

@@ -33,7 +33,8 @@ export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettin
       const spoken = speaks && (await sniff(app, 'app'));
       // Where only a refusal was recorded, the app is turned away again, whatever it says.
       const isRefused = greeter?.protocol === tcp && spoken !== 'tls';
-      const protocol = isRefused ? tcp : (spoken ?? (app.socket.readable ? greeter?.protocol : undefined));
+      const awaited = app.socket.readable ? greeter?.protocol : undefined;
+      const protocol = isRefused ? tcp : (spoken ?? awaited);
       if (protocol === undefined) return;
       const wire = app;
       const startTls = () => tls.answer(wire, destination);

@@ -2,6 +2,7 @@ import { PROTOCOLS } from '../protocols/index.ts';
 import { type Protocol, ProtocolError } from '../protocols/protocol.ts';
 import { tcp } from '../protocols/tcp/index.ts';
 import type { Wire } from '../protocols/wire.ts';
+import { LEAVE_LIVE } from '../tls/failures.ts';
 import { isClientHello } from '../tls/hello.ts';
 import { unsupportedProtocol } from './unsupported.ts';
 
@@ -27,9 +28,7 @@ export async function sniff(wire: Wire, speaker: Protocol['speaksFirst']): Promi
 
   const name = speaker === 'app' ? unsupportedProtocol(opening) : undefined;
   if (name === undefined) return verdicts.find(([, verdict]) => verdict)?.[0] ?? tcp;
-  throw new ProtocolError(
-    `${name} is not supported. To leave this service live, pass --pass-through with its host and port`,
-  );
+  throw new ProtocolError(`${name} is not supported. ${LEAVE_LIVE}`);
 }
 
 /** The first of the wires to have bytes; undefined when one ends first, or the time is up. */

@@ -17,9 +17,14 @@ export class Activity {
     this.last = performance.now();
   }
 
-  /** Waits for `quietMs` without a call, from now on. An app that polls never gets there, hence the limit. */
-  async settle(quietMs: number, signal: AbortSignal, isBusy = () => false, limitMs = 500 + 2 * quietMs): Promise<void> {
+  /** Resolves to whether there were `quietMs` without a call, from now on. An app that polls has none, hence the limit. */
+  async settle(
+    quietMs: number,
+    signal: AbortSignal,
+    isBusy = () => false,
+    limitMs = 500 + 2 * quietMs,
+  ): Promise<boolean> {
     this.touch();
-    await waitUntil(() => !isBusy() && performance.now() - this.last >= quietMs, limitMs, signal);
+    return waitUntil(() => !isBusy() && performance.now() - this.last >= quietMs, limitMs, signal);
   }
 }

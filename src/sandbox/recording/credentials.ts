@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { parseJson } from '../../json/text.ts';
 import { isScalar, type Json } from '../../json/value.ts';
 import type { HttpResponse } from '../../runner/http/message.ts';
@@ -5,7 +6,8 @@ import { isSecretField, percentDecoded, type Secrets } from '../../system/secret
 import { claimsIn } from '../noise/claims.ts';
 import type { Mock, Recording } from './model.ts';
 
-const SECRET_VARIABLE = /(?:^|_)(?:KEY|TOKEN|SECRET|PASSWORD|PASSWD|PASS|CREDENTIALS?)$|APIKEY$|^PGPASSWORD$|_PWD$/i;
+const SECRET_VARIABLE =
+  /(?:^|_)(?:KEY|KEY_BASE|TOKEN|SECRET|PASSWORD|PASSWD|PASS|CREDENTIALS?)$|APIKEY$|^PGPASSWORD$|_PWD$/i;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** Keeps credentials out of recordings. */
@@ -25,7 +27,7 @@ export class Credentials {
     for (const [name, value = ''] of Object.entries(env)) {
       const password = /^[\w+:]+:\/\/[^/@:]*:([^/@]+)@/.exec(value)?.[1];
       const secret = password === undefined ? SECRET_VARIABLE.test(name) && value : percentDecoded(password);
-      if (secret && !secret.startsWith('/') && this.add(secret)) this.named.set(`env_${name}`, secret);
+      if (secret && !isPath(secret) && this.add(secret)) this.named.set(`env_${name}`, secret);
     }
   }
 
@@ -83,6 +85,12 @@ export class Credentials {
   }
 }
 
+/** A variable such as `TLS_KEY` may name a file. But one base64 key in 64 begins with a slash too. */
+function isPath(value: string): boolean {
+  const isBase64 = /^[\w+/]{16,}={0,2}$/.test(value) && /[A-Z]/.test(value);
+  return value.startsWith('/') && (!isBase64 || existsSync(value));
+}
+
 /** A `token` is as often a page's cursor, and a `password` a hash that the app must be able to check in replay. */
 function isIssued(name: string, value: string): boolean {
   if (/^eyJ[\w.-]+$/.test(value) && claimsIn(value)) return true;
@@ -114,6 +122,7 @@ function mapTexts(recording: Recording, change: (text: string) => string): Recor
     request: inside(mock.request),
     response: inJson(mock.response),
     ...(mock.noise && { noise: inside(mock.noise) }),
+    ...(mock.times && { times: inside(mock.times) }),
   });
   const inFresh = (fresh: Recording['fresh']) => fresh.map(({ source, value }) => ({ source, value: inJson(value) }));
   return {

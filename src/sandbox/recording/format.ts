@@ -5,22 +5,32 @@ import { toYaml } from '../../suite/yaml.ts';
 import { CannotRun, reasonOf } from '../../system/errors.ts';
 import { RECORDING_FORMAT_VERSION, type Recording, type RecordingHead } from './model.ts';
 
+/** It is not damaged, and so not ours to replace. */
+export class NewerRecording extends CannotRun {}
+
 export function recordingText(recording: Recording): string {
   return toYaml(recording as unknown as Json);
 }
 
+/** In a mapping, a key that ends in `?` may be missing, and `*` stands for every key. */
 type Shape = 'string' | 'number' | 'mapping' | 'any' | RegExp | [Shape] | { [key: string]: Shape };
 
-const HEAD = { suite: 'string', suite_id: 'string', structure_hash: 'string', recorded_at: 'string' } as const;
+const MOMENT = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
+const HEAD = { suite: 'string', suite_id: 'string', structure_hash: 'string', recorded_at: MOMENT } as const;
+const LEARNED: Record<string, Shape> = {
+  'noise?': { '*': 'string' },
+  'times?': { '*': [{ seconds: 'number', 'utc_offset?': 'number' }] },
+};
+const EFFECT = /^(?:write|read|session)$/;
 const MOCKS: Shape = [
-  { protocol: 'string', service: 'string', effect: /^(?:write|read|session)$/, request: 'mapping', response: 'any' },
+  { protocol: 'string', service: 'string', effect: EFFECT, request: 'mapping', response: 'any', ...LEARNED },
 ];
 const FRESH: Shape = [{ source: 'string', value: 'any' }];
 const STEP: Shape = {
-  at: 'string',
+  at: MOMENT,
   fresh: FRESH,
   calls: MOCKS,
-  response: { status: 'number', headers: 'mapping', body: 'any' },
+  response: { status: 'number', headers: { '*': 'string' }, body: 'any', ...LEARNED },
 };
 const WHOLE: Shape = { ...HEAD, fresh: FRESH, start: MOCKS, steps: [STEP], shared: MOCKS };
 
@@ -46,7 +56,7 @@ function parse(file: string, text: string, shape: Shape): Json {
   }
   const version = isObject(data) ? data.format_version : undefined;
   if (typeof version === 'number' && version > RECORDING_FORMAT_VERSION) {
-    throw new CannotRun(
+    throw new NewerRecording(
       `${file} has format version ${version}, and this Reprise reads up to ${RECORDING_FORMAT_VERSION}. Upgrade Reprise.`,
     );
   }
@@ -68,7 +78,12 @@ function misfit(value: Json | undefined, shape: Shape, path: string): string | u
       : path;
   }
   if (!isObject(value)) return path;
-  return Object.entries(shape)
-    .map(([key, part]) => misfit(value[key], part, `${path}.${key}`))
-    .find(Boolean);
+  for (const [name, part] of Object.entries(shape)) {
+    for (const key of name === '*' ? Object.keys(value) : [name.replace(/\?$/, '')]) {
+      const isLeftOut = name.endsWith('?') && value[key] === undefined;
+      const fault = isLeftOut ? undefined : misfit(value[key], part, `${path}.${key}`);
+      if (fault !== undefined) return fault;
+    }
+  }
+  return undefined;
 }

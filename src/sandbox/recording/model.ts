@@ -1,15 +1,24 @@
 import type { Json } from '../../json/value.ts';
 import type { Call } from '../call.ts';
 import type { NoiseMap } from '../noise/differences.ts';
+import type { DistanceMap } from '../noise/distances.ts';
 import type { Stored } from '../protocols/bytes.ts';
 
 export const RECORDING_FORMAT_VERSION = 1;
 
-export interface Mock extends Call {
-  /** Paths are those of the call's meaning. */
+/** What the second gate learns of a call or a response. A call's paths are those of its meaning. */
+export interface Learned {
   noise?: NoiseMap;
+  times?: DistanceMap;
+  /** When it was seen. Only a draft has this, to learn `times` from. */
+  at?: string;
+}
+
+export interface Mock extends Call, Learned {
   /** The app makes this call in the background, so it may come during any step. */
   floating?: boolean;
+  /** The app makes this call when it is asked whether it is ready, so it may come any number of times until it is. */
+  probe?: boolean;
 }
 
 /** What a built-in or a generator gave. */
@@ -19,11 +28,10 @@ export interface FreshValue {
 }
 
 /** The app's answer to a step. Header names are in lower case. */
-export interface RecordedResponse {
+export interface RecordedResponse extends Learned {
   status: number;
   headers: Record<string, string>;
   body: Stored;
-  noise?: NoiseMap;
 }
 
 export interface RecordedStep {

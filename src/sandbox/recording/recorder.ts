@@ -20,6 +20,7 @@ export class Span {
   begin(request: Request, onEnd: () => void): PendingCall {
     const slot = this.slots.push(undefined) - 1;
     const background = this.answered && { floating: true };
+    const at = new Date().toISOString();
     let open = true;
     this.unfinished++;
     const close = () => {
@@ -31,7 +32,7 @@ export class Span {
       abandon: close,
       end: (effect, response) => {
         const { protocol, service } = request;
-        this.slots[slot] = { protocol, service, effect, request: request.request, response, ...background };
+        this.slots[slot] = { protocol, service, effect, request: request.request, response, at, ...background };
         close();
       },
     };

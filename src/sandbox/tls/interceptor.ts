@@ -16,7 +16,7 @@ export interface Interceptor {
   answer(app: Wire, destination: Destination): Promise<Wire>;
 }
 
-export interface InterceptorSettings {
+interface InterceptorSettings {
   scratch: string;
   env: NodeJS.ProcessEnv;
   /** From `--cacert`: also trusted for real services. */

@@ -62,6 +62,8 @@ test('a recording opens with CRLF; a damaged or newer one is refused', async () 
   await replays();
   work.write(FILE, text.replace('effect: read', 'effect: reed'));
   expect(await replay()).toMatchObject(refused(`${FILE}: the recording is damaged: $.steps[0].calls[0].effect`));
+  work.write(FILE, text.replace(/( +)effect: read/, '$&\n$1noise: {$.values: 1}'));
+  expect(await replay()).toMatchObject(refused('damaged: $.steps[0].calls[0].noise.$.values'));
   work.write(FILE, text.replace('format_version: 1', 'format_version: 2'));
   expect(await replay()).toMatchObject(refused('format version 2'));
   expect(await run(['record', 'sandbox'])).toMatchObject(refused('format version 2'));
@@ -133,6 +135,16 @@ test('progress has the life of the app, and ends in done after an app that does 
   await expect(
     new Promise((resolve, reject) => connect(port, '127.0.0.1', resolve).on('error', reject)),
   ).rejects.toThrow('ECONNREFUSED');
+});
+
+test('an app that ends by itself gets a warning', async () => {
+  const app = appSource(`{ '/a': (query, res) => void (env.BUG && res.on('finish', () => process.exit(3))) }`);
+  const { record, replay } = await sandboxProject(
+    app,
+    suiteFiles({ a: [get('/a'), get('/', 200, { retry: { attempts: 4 } })] }),
+  );
+  await record();
+  expect((await replay([], { BUG: '1' })).stderr).toContain('the app exited with code 3 before Reprise stopped it');
 });
 
 test('any other protocol is replayed byte for byte; a refusal is too; --pass-through stays live', async () => {

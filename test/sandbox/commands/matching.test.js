@@ -161,13 +161,15 @@ test('a miss or a dropped write while the app starts fails the run', async () =>
   await record();
   for (const BUG of ['drop', 'change'])
     expect(await replay([], { BUG })).toMatchObject({ code: 1, stdout: expect.stringContaining('/seed') });
+  // A second attempt in the same app would not see its start again.
+  expect((await replay(['--flaky-runs', '1'], { BUG: 'drop' })).code).toBe(1);
 });
 
 test('credentials reach no file, and replay works with other ones', async () => {
   const app = appSource(`{
     '/login': async (query) => {
       const token = 'hush-' + uuid();
-      await call('PUT', '/sessions/' + token, { pin: query.get('pin'), signed: env.SIGNING_KEY }, { 'x-api-key': env.VENDOR });
+      await call('PUT', '/sessions/' + token, { pin: query.get('pin'), signed: [env.SIGNING_KEY, env.CLOUD_SECRET, env.SECRET_KEY_BASE] }, { 'x-api-key': env.VENDOR });
       return { token, refreshToken: 'hush-' + uuid(), keys: [{ api_key: 'hush-' + uuid() }] };
     },
     '/me': (query, res, req) => call('GET', '/sessions/' + req.headers.authorization.slice(7) + '?api_key=' + env.VENDOR),
@@ -178,11 +180,27 @@ test('credentials reach no file, and replay works with other ones', async () => 
   ];
   const secrets = (n) => ({
     SIGNING_KEY: `hush-signing-${n}`,
+    CLOUD_SECRET: `/hush+Zm9vYmFyQmF6${n}`,
+    SECRET_KEY_BASE: `hush-base-${n}`,
     VENDOR: `hush-vendor-${n}`,
     REPRISE_SECRET_PIN: `hush-pin-${n}`,
   });
   const { work, record, replays } = await sandboxProject(app, suiteFiles({ a: steps }));
   await record(['--verbose'], secrets(1));
   await replays(['--verbose'], secrets(2));
-  expect(work.everything('reprise')).not.toContain('hush-');
+  expect(work.everything('reprise')).not.toContain('hush');
+});
+
+test('a write with a new token is not taken for the plain write of the next step', async () => {
+  const app = appSource(`{
+    '/login': async () => {
+      const claims = Buffer.from(JSON.stringify({ jti: uuid(), iat: Date.now() })).toString('base64url');
+      await call('PUT', '/cache', { value: 'eyJhbGciOiJub25lIn0.' + claims + '.c2ln' });
+    },
+    '/theme': async () => void (await call('PUT', '/cache', { value: env.BUG ?? 'dark' })),
+  }`);
+  const { record, replays, replay } = await sandboxProject(app, suiteFiles({ a: [get('/login'), get('/theme')] }));
+  await record();
+  await replays();
+  expect((await replay(['--json'], { BUG: 'light' })).json.failed_steps).toMatchObject([{ step_name: 'get /theme' }]);
 });

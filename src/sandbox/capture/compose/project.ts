@@ -22,18 +22,14 @@ export function run([program = '', ...args]: string[], cwd?: string): Promise<st
 }
 
 /** The files that Compose would find by itself. Naming one more makes it stop looking, so they must be named too. */
-export function defaultComposeFiles(directory: string): string[] {
+function defaultComposeFiles(directory: string): string[] {
   const { COMPOSE_FILE, COMPOSE_PATH_SEPARATOR = delimiter } = process.env;
   if (COMPOSE_FILE) return COMPOSE_FILE.split(COMPOSE_PATH_SEPARATOR);
   const main = FILE_NAMES.map((name) => join(directory, name)).find(existsSync);
-  if (main)
-    return [
-      main,
-      ...['yml', 'yaml']
-        .map((end) => main.replace(/ya?ml$/, `override.${end}`))
-        .filter(existsSync)
-        .slice(0, 1),
-    ];
+  if (main) {
+    const override = ['yml', 'yaml'].map((end) => main.replace(/ya?ml$/, `override.${end}`)).find(existsSync);
+    return override ? [main, override] : [main];
+  }
   if (dirname(directory) !== directory) return defaultComposeFiles(dirname(directory));
   throw new CannotRun('no Compose file was found. Name it in the command with -f, or pass --app-dir.');
 }
