@@ -55,7 +55,7 @@ async function attempt(
 ): Promise<Verified> {
   const { suite } = take.result;
   const { credentials, stage } = sandbox;
-  const recording = credentials.restore(parseRecording(suite.name, text), text);
+  const recording = credentials.restore(parseRecording(suite.name, text));
   const learner = new Learner(recording, protocolNamed, credentials.add, timeTest(suite, recording));
   try {
     await startLearning(sandbox, learner, frozen);

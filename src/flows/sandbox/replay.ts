@@ -110,7 +110,7 @@ async function loadAll(
     if (recording.steps.length !== suite.steps.length) {
       throw new CannotRun(`${file}: the recording does not have the steps of "${suite.name}": record first.`);
     }
-    recordings.set(suite, credentials.restore(recording, text));
+    recordings.set(suite, credentials.restore(recording));
   }
   return recordings;
 }

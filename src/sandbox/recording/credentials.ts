@@ -4,10 +4,13 @@ import { isScalar, type Json } from '../../json/value.ts';
 import type { HttpResponse } from '../../runner/http/message.ts';
 import { isSecretField, percentDecoded, type Secrets } from '../../system/secrets.ts';
 import { claimsIn } from '../noise/claims.ts';
-import type { Mock, Recording } from './model.ts';
+import type { Recording } from './model.ts';
+import { mapTexts } from './texts.ts';
 
 const SECRET_VARIABLE =
   /(?:^|_)(?:KEY|KEY_BASE|TOKEN|SECRET|PASSWORD|PASSWD|PASS|CREDENTIALS?)$|APIKEY$|^PGPASSWORD$|_PWD$/i;
+const MIN_LENGTH = 8;
+const REDACTED = '__redacted_';
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** Keeps credentials out of recordings. */
@@ -22,8 +25,11 @@ export class Credentials {
     /** A value that the suites spell out is test data, even where it is a password too. */
     private readonly isWrittenOut: (value: string) => boolean,
   ) {
-    for (const [name, value] of variables)
-      if (typeof value === 'string' && secrets.has(value)) this.named.set(name, value);
+    for (const [name, value] of variables) {
+      if (typeof value !== 'string' || !secrets.has(value)) continue;
+      this.named.set(name, value);
+      if (value.length >= MIN_LENGTH) this.keepOut(value);
+    }
     for (const [name, value = ''] of Object.entries(env)) {
       const password = /^[\w+:]+:\/\/[^/@:]*:([^/@]+)@/.exec(value)?.[1];
       const secret = password === undefined ? SECRET_VARIABLE.test(name) && value : percentDecoded(password);
@@ -33,8 +39,8 @@ export class Credentials {
 
   /** Takes note of a credential that was only found, unless it is a word such as "postgres", which is in every answer. */
   readonly add = (value: string): boolean => {
-    const isSecret = value.length >= 8 && !/^[a-z_]{1,15}$/i.test(value) && !this.isWrittenOut(value);
-    if (isSecret) this.secrets.add(value);
+    const isSecret = value.length >= MIN_LENGTH && !/^[a-z_]{1,15}$/i.test(value) && !this.isWrittenOut(value);
+    if (isSecret) this.keepOut(value);
     return isSecret;
   };
 
@@ -50,7 +56,7 @@ export class Credentials {
 
   /** Each credential becomes a placeholder of its own, so that values that were equal still are. */
   hide(recording: Recording): Recording {
-    const placeholders = new Map([...this.named].reverse().map(([name, value]) => [value, namedPlaceholder(name)]));
+    const placeholders = this.namedPlaceholders();
     const tag = recording.structure_hash.slice(0, 4);
     let count = 0;
     const placeholderOf = (secret: string) => {
@@ -58,7 +64,7 @@ export class Credentials {
       const made = () =>
         UUID.test(secret)
           ? `00000000-0000-4000-8000-${tag}${String(++count).padStart(8, '0')}`
-          : `__redacted_${tag}_${++count}__`;
+          : `${REDACTED}${tag}_${++count}__`;
       // An app may read a JWT's claims, and without its signature it is no credential.
       const claims = /^eyJ[\w-]+\.eyJ[\w-]+\./.exec(secret)?.[0] ?? '';
       if (!placeholders.has(secret)) placeholders.set(secret, claims + made());
@@ -68,20 +74,30 @@ export class Credentials {
   }
 
   /** Puts this run's values in the place of the named ones. */
-  restore(recording: Recording, text: string): Recording {
-    const used = [...this.named].filter(([name]) => text.includes(namedPlaceholder(name)));
-    if (used.length === 0) return recording;
-    return mapTexts(recording, (part) =>
-      used.reduce((rest, [name, value]) => rest.replaceAll(namedPlaceholder(name), () => value), part),
-    );
+  restore(recording: Recording): Recording {
+    if (this.named.size === 0) return recording;
+    const named = [...this.named];
+    return mapTexts(recording, (text) => {
+      if (!text.includes(REDACTED)) return text;
+      return named.reduce((rest, [name, value]) => rest.replaceAll(namedPlaceholder(name), () => value), text);
+    });
   }
 
   /** The way back from `restore`, for what was learned while the values were in place. */
   hideNamed(recording: Recording): Recording {
-    const names = new Map([...this.named].reverse().map(([name, value]) => [value, name]));
-    return mapTexts(recording, (text) =>
-      this.secrets.replace(text, (secret) => (names.has(secret) ? namedPlaceholder(names.get(secret) ?? '') : secret)),
-    );
+    const placeholders = this.namedPlaceholders();
+    return mapTexts(recording, (text) => this.secrets.replace(text, (secret) => placeholders.get(secret) ?? secret));
+  }
+
+  /** A call that sends it as bytes is shown with them in hex. */
+  private keepOut(secret: string): void {
+    const hex = Buffer.from(secret).toString('hex');
+    for (const form of [secret, hex, hex.toUpperCase()]) this.secrets.add(form);
+  }
+
+  /** By value. Of two names for one value, the first counts. */
+  private namedPlaceholders(): Map<string, string> {
+    return new Map([...this.named].reverse().map(([name, value]) => [value, namedPlaceholder(name)]));
   }
 }
 
@@ -98,43 +114,5 @@ function isIssued(name: string, value: string): boolean {
 }
 
 function namedPlaceholder(name: string): string {
-  return `__redacted_${name}__`;
-}
-
-/** Changes what came from the app and its services, and none of the recording's own words. */
-function mapTexts(recording: Recording, change: (text: string) => string): Recording {
-  const inJson = (value: Json): Json => {
-    if (isScalar(value)) return typeof value === 'string' ? change(value) : value;
-    if (Array.isArray(value)) return value.map(inJson);
-    const { base64 } = value;
-    if (typeof base64 === 'string')
-      return {
-        ...value,
-        base64: Buffer.from(change(Buffer.from(base64, 'base64').toString('latin1')), 'latin1').toString('base64'),
-      };
-    return Object.fromEntries(
-      Object.entries(value).map(([key, item]) => [key.length < 8 ? key : change(key), inJson(item)]),
-    );
-  };
-  const inside = <T>(value: T) => inJson(value as Json) as T;
-  const inMock = (mock: Mock): Mock => ({
-    ...mock,
-    request: inside(mock.request),
-    response: inJson(mock.response),
-    ...(mock.noise && { noise: inside(mock.noise) }),
-    ...(mock.times && { times: inside(mock.times) }),
-  });
-  const inFresh = (fresh: Recording['fresh']) => fresh.map(({ source, value }) => ({ source, value: inJson(value) }));
-  return {
-    ...recording,
-    fresh: inFresh(recording.fresh),
-    start: recording.start.map(inMock),
-    steps: recording.steps.map((step) => ({
-      ...step,
-      fresh: inFresh(step.fresh),
-      calls: step.calls.map(inMock),
-      response: inside(step.response),
-    })),
-    shared: recording.shared.map(inMock),
-  };
+  return `${REDACTED}${name}__`;
 }
