@@ -153,11 +153,11 @@ export class Learner extends Player {
     const near = closest(call, [own, ...neighbours], this.renewals);
     // An equal read elsewhere is a cache that is cold. An equal write elsewhere must not take the place of the step's own.
     if (near?.mock.effect === 'write') return near;
+    // While the step has a near one of its own, no mock is used twice.
+    const again = near?.home !== step;
     return (
       this.search(call, suite.steps, false) ??
-      (near?.home === step
-        ? this.search(call, [start, suite.cold], false)
-        : this.search(call, [start, suite.cold, suite.floating], true)) ??
+      this.search(call, [start, suite.cold, again ? suite.floating : undefined], again) ??
       near ??
       closest(call, [start, suite.cold, suite.sessions, suite.floating], this.renewals, true)
     );

@@ -14,6 +14,7 @@ const AGREEMENT = 5;
 const SLACK = MINUTE;
 /** A rounded time may be the start of a day, of a week or of a billing month: which, two runs cannot tell. */
 const ROUNDED_SLACK = 32 * DAY;
+const BY_CALENDAR = 'if it follows the calendar, pass --freeze-time';
 
 interface Distance {
   /** After the call or the response that held the time; negative for one before it. */
@@ -85,7 +86,7 @@ export function movedTimes(
       left.splice(0, index + 1);
       return index === -1;
     });
-    return moved ? { ...field, note: `a time that was ${describe(moved)} has moved` } : [];
+    return moved ? { ...field, note: `a time that was ${describe(moved)} has moved; ${BY_CALENDAR}` } : [];
   });
 }
 

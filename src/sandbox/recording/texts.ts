@@ -51,5 +51,7 @@ function inJson(value: Json, change: Change): Json {
 function inBytes(encoded: string, encoding: 'base64' | 'hex', change: Change): string {
   const text = Buffer.from(encoded, encoding).toString('latin1');
   const changed = change(text);
-  return changed === text ? encoded : Buffer.from(changed, 'latin1').toString(encoding);
+  if (changed === text) return encoded;
+  const spelled = Buffer.from(changed, 'latin1').toString(encoding);
+  return encoding === 'hex' && /[A-F]/.test(encoded) ? spelled.toUpperCase() : spelled;
 }
