@@ -6,6 +6,8 @@ import { importCurl } from '../../src/authoring/import/curl.ts';
 import { shellCommands } from '../../src/authoring/import/shell.ts';
 import { compileQuery } from '../../src/json/path/query.ts';
 import { renderPath } from '../../src/runner/render.ts';
+import { parseCopyResponse } from '../../src/sandbox/protocols/postgres/backend.ts';
+import { ProtocolError } from '../../src/sandbox/protocols/protocol.ts';
 import { Wire } from '../../src/sandbox/protocols/wire.ts';
 import { peekHello } from '../../src/sandbox/tls/hello.ts';
 import { Secrets } from '../../src/system/secrets.ts';
@@ -65,4 +67,9 @@ test('a TLS hello is read across records, and not past its end', async () => {
   app.write(bytes);
   expect(await peekHello(new Wire(app))).toEqual({ serverName: 'app.test', protocols: ['http/1.1'] });
   expect(app.read()).toEqual(bytes);
+});
+
+test('a COPY that claims more columns than it describes is refused, and not recorded with a negative count', () => {
+  expect(parseCopyResponse(Buffer.from('00000200000000', 'hex'))).toEqual({ binary: false, columns: 2 });
+  expect(() => parseCopyResponse(Buffer.from('00b6010000', 'hex'))).toThrow(ProtocolError);
 });

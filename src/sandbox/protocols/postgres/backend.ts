@@ -92,7 +92,7 @@ export function dataRow(values: readonly (Buffer | null)[]): Buffer {
 
 export function parseCopyResponse(body: Buffer): CopyFormat {
   const fields = new Fields(body);
-  return { binary: fields.char() !== '\0', columns: fields.int16() };
+  return { binary: fields.char() !== '\0', columns: fields.list(fields.int16).length };
 }
 
 export function copyResponse(type: 'G' | 'H', { binary, columns }: CopyFormat): Buffer {
