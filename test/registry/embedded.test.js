@@ -213,6 +213,12 @@ test('a credential that is written in a suite gets it refused at its line, befor
   expect((await ok('test-suite', ...at(id), '--base-url', live.url, ...secrets)).status).toBe('all_passed');
   expect(live.requests.at(-4).headers.authorization).toBe('Bearer hush-pin');
 
+  const rejected = (fields) =>
+    `  - {headers: {Authorization: Bearer wrong-token}, url: /count, assert: [{type: status_code, ${fields}}]}`;
+  lines('steps:', ...['expected: 401', 'expected: 403', 'expected: 401, not: true'].map(rejected));
+  const { violations } = (await run(...store, '--json')).json;
+  expect(violations.filter(({ rule }) => rule === 'literal-credential').map(({ line }) => line)).toEqual([3, 4]);
+
   const suiteId = await create(id);
   const edited = await get(id, suiteId);
   edited.steps[0].headers = { Authorization: 'Bearer hush-token' };

@@ -1,7 +1,7 @@
 import { asText } from '../../json/text.ts';
 import type { Json } from '../../json/value.ts';
 import { oneOrMany } from '../../suite/fields.ts';
-import { isGenerator, type Suite } from '../../suite/model.ts';
+import { isGenerator, type Step, type Suite } from '../../suite/model.ts';
 import type { Problem } from '../../suite/source.ts';
 import { parseTemplate, placeholdersIn } from '../../suite/template.ts';
 import { isSecretHeader, MIN_LEARNED_LENGTH } from '../../system/secrets.ts';
@@ -25,7 +25,7 @@ export function literalCredentials({ variables, steps }: Suite): LiteralCredenti
   const found: LiteralCredential[] = [];
   for (const [index, step] of steps.entries()) {
     for (const [name, value] of Object.entries(step.headers)) {
-      if (!isSecretHeader(name)) continue;
+      if (!isSecretHeader(name) || expectsRejection(step)) continue;
       const credentials = oneOrMany(value).flatMap((line) => fixedParts(name, spelledOut(line, known)));
       if (credentials.length === 0) continue;
       const variable = placeholdersIn(value).find((used) => credentials.some((one) => known.get(used)?.includes(one)));
@@ -35,6 +35,11 @@ export function literalCredentials({ variables, steps }: Suite): LiteralCredenti
     for (const name of Object.keys(step.extract)) known.delete(name);
   }
   return found;
+}
+
+/** A credential that the app answers with 401 opens nothing. One that gets a 403 may well be valid. */
+function expectsRejection({ assert }: Step): boolean {
+  return assert.some(({ type, expected, not }) => type === 'status_code' && !not && asText(expected ?? '') === '401');
 }
 
 /** The text, with a wildcard for each value that only a run knows. */
@@ -61,6 +66,6 @@ function explain(header: string, variable: string | undefined): string {
       : `Take it out of "variables", and pass --secret ${variable}=VALUE`;
   return (
     `the value of the ${header} header is written in the suite, and no credential is stored. ` +
-    `${remedy} now and in each run. For one that is meant to be wrong, write {{$randomString}}.`
+    `${remedy} now and in each run. For one that is meant to be wrong, assert the status 401, or write {{$randomString}}.`
   );
 }
