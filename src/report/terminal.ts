@@ -90,13 +90,15 @@ function failedTable(steps: FailedStep[], paint: Paint): string {
 function failedStep(step: FailedStep, options: TextOptions): string {
   const { paint } = options;
   const failures = step.assertion_failures;
+  const linesOf = (some: FailureReport[]) => some.flatMap((failure) => failureLines(failure, options));
   // With only a status to go on, the body usually holds the reason.
   const body =
     failures.some(({ type }) => type.startsWith('status_code')) || options.verbose ? step.response?.body : '';
   return [
     `${paint.red('✗')} ${paint.bold(printableLine(`${step.suite_name} › ${step.step_name}`))}`,
-    ...failures.flatMap((failure) => failureLines(failure, options)),
+    ...linesOf(failures.filter(({ type }) => type === 'mock')),
     ...(step.mock_mismatches ?? []).map(({ difference }) => difference && labelled('differs', difference, options)),
+    ...linesOf(failures.filter(({ type }) => type !== 'mock')),
     step.risk && labelled('risk', [step.risk, ...(step.categories ?? [])].join(' '), options),
     step.advice && labelled('advice', step.advice, { ...options, verbose: true }),
     body && labelled('response', body, options),
