@@ -49,6 +49,14 @@ export function makeIgnoredFolder(path: string): void {
   }
 }
 
+export function requireWritable(path: string): void {
+  try {
+    accessSync(path, constants.W_OK);
+  } catch (error) {
+    throw cannotWrite(path, error);
+  }
+}
+
 /** Node reports a nested folder that it could not make as missing, even when the trouble is a read-only disk. */
 function causeOf(error: unknown, path: string): unknown {
   if (errorCode(error) !== 'ENOENT') return error;

@@ -26,6 +26,22 @@ test.runIf(canMount)('a disk that fills up in a run, a recording or an update lo
   expect((await run(used.replay)).code).toBe(0);
 });
 
+test.runIf(canMount)('a folder that turns read-only in a run, a recording or an update loses nothing', async () => {
+  const used = await usedProject();
+  const { path, run, shell } = await withMounts(used, 'true');
+  const files = () => readdirSync(path('reprise'), { recursive: true }).sort();
+  const before = files();
+  for (const args of Object.values(used.commands)) {
+    used.atNextRequest(() => shell(READ_ONLY));
+    const result = await run(args);
+    expect(result.code, args.join(' ')).toBe(2);
+    expectPlainWords(result, /reprise\/.*read-?only/);
+    shell('umount reprise');
+    expect([files(), processesIn(used.work.dir)]).toEqual([before, []]);
+  }
+  await used.expectWhole(run);
+});
+
 test.runIf(canMount)('a read-only folder is named as the trouble, and can still be read', async () => {
   const used = await usedProject();
   const { run } = await withMounts(used, READ_ONLY);

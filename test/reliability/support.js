@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
@@ -73,9 +73,10 @@ export async function withMounts({ work, env }, script) {
   const [said] = await Promise.race([once(holder.stdout, 'data'), once(holder.stderr, 'data')]);
   expect(String(said)).toBe('mounted\n');
   const root = `/proc/${holder.pid}/root${work.dir}`;
-  const enter = ['--target', holder.pid, '--user', '--mount', '--preserve-credentials', `--wd=${root}`];
+  const enter = ['--target', String(holder.pid), '--user', '--mount', '--preserve-credentials', `--wd=${root}`];
   return {
     path: (name) => join(root, name),
+    shell: (line) => execFileSync('nsenter', [...enter, 'sh', '-ec', line]),
     run: (args) => collect(spawn('nsenter', [...enter, process.execPath, BIN, ...args], { env: cleanEnv(env) })),
   };
 }

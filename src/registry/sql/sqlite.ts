@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import {
   CompiledQuery,
   type DatabaseConnection,
@@ -8,6 +9,7 @@ import {
 } from 'kysely';
 import Sqlite from 'libsql';
 import { CannotRun, reasonOf } from '../../system/errors.ts';
+import { requireWritable } from '../../system/files.ts';
 import { migrate } from './migrations.ts';
 import type { Database, Tables } from './tables.ts';
 
@@ -31,6 +33,8 @@ export async function openSqlite(path: string): Promise<Database> {
     try {
       return work();
     } catch (error) {
+      // SQLite says this of a journal that it cannot make, too, and then the file is not at fault.
+      if (/unable to open/.test(reasonOf(error))) requireWritable(dirname(path));
       throw new CannotRun(
         `cannot use the registry ${path}: ${reasonOf(error)}. ` +
           "Check the disk and the file's permissions; if the file is damaged, restore it or move it away.",
