@@ -25,6 +25,16 @@ export function parseJson(text: string): Json | undefined {
   return inexact.length === 0 ? value : parseExactly(text, inexact);
 }
 
+/** The object or list that a text holds, if it holds one within the nesting limit. */
+export function jsonIn(text: string): Json | undefined {
+  try {
+    return /^\s*[[{]/.test(text) ? parseJson(text) : undefined;
+  } catch (error) {
+    if (error instanceof NestingError) return undefined;
+    throw error;
+  }
+}
+
 /** The index just past the JSON string that opens at `start`. */
 export function endOfString(text: string, start: number): number {
   for (let end = text.indexOf('"', start + 1); end !== -1; end = text.indexOf('"', end + 1)) {

@@ -177,9 +177,15 @@ function spellingsOf(secret: string): Set<string> {
   // A header loses the spaces around its value, and many servers read its bytes as Latin-1.
   const forms = [secret, secret.trim() || secret].flatMap((text) => {
     const bytes = Buffer.from(text);
-    return [text, text.replaceAll(' ', '+'), bytes.toString('latin1'), ...base64Forms(bytes)];
+    return [text, text.replaceAll(' ', '+'), bytes.toString('latin1'), ...base64Forms(bytes), ...hexForms(bytes)];
   });
   return new Set(forms);
+}
+
+/** As a call shows what it sends as bytes. A short secret's hex would turn up in ids by chance. */
+function hexForms(bytes: Buffer): string[] {
+  const hex = bytes.toString('hex');
+  return bytes.length < MIN_LEARNED_LENGTH ? [] : [hex, hex.toUpperCase()];
 }
 
 /** The secret encoded alone, and the stretch that it leaves in a longer text at each of the three alignments. */

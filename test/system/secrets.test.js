@@ -81,3 +81,7 @@ test("the short names of a password are secret, and a shell's working directory 
   const plain = ['PWD', 'OLDPWD', 'cwd', 'pass', 'passed', 'passwd_changed_at', 'pwd_policy'];
   expect([...secret, ...plain].filter(isSecretField)).toEqual(secret);
 });
+
+test('a secret is masked in hex, unless it is short', () => {
+  expect(knowing('hunter', 'ab').mask('68756e746572 68756E746572 6162')).toBe('*** *** 6162');
+});

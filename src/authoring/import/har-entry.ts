@@ -1,6 +1,6 @@
+import { jsonIn } from '../../json/text.ts';
 import type { Json, JsonObject } from '../../json/value.ts';
 import { type Header, withoutHeaders } from '../../runner/http/message.ts';
-import { jsonIn } from '../../sandbox/protocols/http/content.ts';
 import { listOf, numberOf, objectOf, textOf } from '../../suite/fields.ts';
 import { methodOf, NO_METHOD, type SeenRequest } from './request.ts';
 

@@ -1,8 +1,7 @@
 import { pathOf } from '../../json/path/parse.ts';
-import { asText } from '../../json/text.ts';
+import { asText, jsonIn } from '../../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../../json/value.ts';
 import { type Header, headerValues, withoutHeaders } from '../../runner/http/message.ts';
-import { jsonIn } from '../../sandbox/protocols/http/content.ts';
 import { listOf, objectOf } from '../../suite/fields.ts';
 import type { Trail } from '../../suite/noise.ts';
 import { isSecretHeader, type Secrets } from '../../system/secrets.ts';

@@ -1,9 +1,9 @@
 import { parseJson, stringifyJson } from '../../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../../json/value.ts';
 import { type Header, headerValue } from '../../runner/http/message.ts';
-import { fieldsOf } from '../../sandbox/protocols/http/content.ts';
 import { asLiteral } from '../../suite/template.ts';
 import { percentDecoded } from '../../system/escapes.ts';
+import { fieldsOf } from '../../system/fields.ts';
 import { isSecretHeader } from '../../system/secrets.ts';
 import { isCredential, mapCredentials, type SecretVariables } from './credentials.ts';
 

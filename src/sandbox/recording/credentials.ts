@@ -28,7 +28,7 @@ export class Credentials {
     for (const [name, value] of variables) {
       if (typeof value !== 'string' || !secrets.has(value)) continue;
       this.named.set(name, value);
-      if (value.length >= MIN_LENGTH) this.keepOut(value);
+      if (value.length >= MIN_LENGTH) this.secrets.add(value);
     }
     for (const [name, value = ''] of Object.entries(env)) {
       const password = /^[\w+:]+:\/\/[^/@:]*:([^/@]+)@/.exec(value)?.[1];
@@ -40,7 +40,7 @@ export class Credentials {
   /** Takes note of a credential that was only found, unless it is a word such as "postgres", which is in every answer. */
   readonly add = (value: string): boolean => {
     const isSecret = value.length >= MIN_LENGTH && !/^[a-z_]{1,15}$/i.test(value) && !this.isWrittenOut(value);
-    if (isSecret) this.keepOut(value);
+    if (isSecret) this.secrets.add(value);
     return isSecret;
   };
 
@@ -89,12 +89,6 @@ export class Credentials {
     return mapTexts(recording, (text) => this.secrets.replace(text, (secret) => placeholders.get(secret) ?? secret));
   }
 
-  /** A call that sends it as bytes is shown with them in hex. */
-  private keepOut(secret: string): void {
-    const hex = Buffer.from(secret).toString('hex');
-    for (const form of [secret, hex, hex.toUpperCase()]) this.secrets.add(form);
-  }
-
   /** By value. Of two names for one value, the first counts. */
   private namedPlaceholders(): Map<string, string> {
     return new Map([...this.named].reverse().map(([name, value]) => [value, namedPlaceholder(name)]));
@@ -110,7 +104,9 @@ function isPath(value: string): boolean {
 /** A `token` is as often a page's cursor, and a `password` a hash that the app must be able to check in replay. */
 function isIssued(name: string, value: string): boolean {
   if (/^eyJ[\w.-]+$/.test(value) && claimsIn(value)) return true;
-  return isSecretField(name) && !/^(?:token|auth)$|password$/i.test(name) && /^\S{16,}$/.test(value);
+  return (
+    isSecretField(name) && !/^(?:token|auth)$|(?:pass(?:word|wd|phrase)|pwd)$/i.test(name) && /^\S{16,}$/.test(value)
+  );
 }
 
 function namedPlaceholder(name: string): string {

@@ -1,29 +1,9 @@
-import { NestingError, parseJson } from '../../../json/text.ts';
+import { jsonIn } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
-import { percentDecoded } from '../../../system/escapes.ts';
+import { fieldsOf } from '../../../system/fields.ts';
 import { fromStored, toStored } from '../bytes.ts';
 
 // A request's body, in the form that is stored and in the form that is matched.
-
-/** Unlike URLSearchParams, it keeps escapes that are not UTF-8, so that `%E8` and `%E9` stay different. */
-export function fieldsOf(encoded: string): JsonObject {
-  const decoded = (text: string) => percentDecoded(text.replaceAll('+', ' '));
-  const field = (pair: string): [string, string] => {
-    const [name = '', ...rest] = pair.split('=');
-    return [decoded(name), decoded(rest.join('='))];
-  };
-  return byName(encoded.split('&').filter(Boolean).map(field));
-}
-
-/** A name that is repeated gets the list of its values. */
-export function byName(pairs: readonly [name: string, value: string][]): JsonObject {
-  const lists = new Map<string, string[]>();
-  for (const [name, value] of pairs) {
-    if (!lists.has(name)) lists.set(name, []);
-    lists.get(name)?.push(value);
-  }
-  return Object.fromEntries([...lists].map(([name, list]) => [name, list.length === 1 ? (list[0] ?? '') : list]));
-}
 
 /** Multipart is stored as its parts, since its boundary is new each time. */
 export function storedBody(bytes: Buffer, contentType: string): JsonObject {
@@ -64,13 +44,4 @@ export function bodyMeaning({ type, body, parts }: JsonObject): Json {
     return parts.map((part) => ({ ...(part as JsonObject), body: bodyMeaning(part as JsonObject) }));
   if (typeof body !== 'string') return body === undefined ? null : { base64: fromStored(body).toString('base64') };
   return jsonIn(body) ?? (type === 'application/x-www-form-urlencoded' ? fieldsOf(body) : body);
-}
-
-export function jsonIn(text: string): Json | undefined {
-  try {
-    return /^\s*[[{]/.test(text) ? parseJson(text) : undefined;
-  } catch (error) {
-    if (error instanceof NestingError) return undefined;
-    throw error;
-  }
 }

@@ -3,8 +3,9 @@ import type { JsonObject } from '../../../json/value.ts';
 import { isLoopback } from '../../../runner/http/dial.ts';
 import { objectOf } from '../../../suite/fields.ts';
 import { percentDecoded } from '../../../system/escapes.ts';
+import { fieldsOf } from '../../../system/fields.ts';
 import type { Effect, Meaning } from '../../call.ts';
-import { bodyMeaning, fieldsOf } from './content.ts';
+import { bodyMeaning } from './content.ts';
 
 export function meaningOf(request: JsonObject): Meaning {
   const [, scheme = '', host = '', path = '', query = ''] =

@@ -1,11 +1,11 @@
-import { asText } from '../../../json/text.ts';
+import { asText, jsonIn } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
 import { type Header, withoutHeaders } from '../../../runner/http/message.ts';
 import { numberOf, objectOf, oneOrMany } from '../../../suite/fields.ts';
+import { byName, fieldsOf } from '../../../system/fields.ts';
 import { fromStored, toStored } from '../bytes.ts';
 import type { Link } from '../protocol.ts';
 import { encodeHead, type Head, hasNoBody, statusLine, statusOf } from './codec.ts';
-import { byName, fieldsOf, jsonIn } from './content.ts';
 import { tellFields, tellHeaders } from './credentials.ts';
 import { pack, unpack } from './encodings.ts';
 
