@@ -32,16 +32,15 @@ class NamedOption extends Option {
 export function parseArguments(argv: string[], { sections, groups }: CommandList): Parsed {
   let parsed: Parsed | undefined;
   let help = '';
-  const collect = (text: string) => {
-    help += text;
-  };
+  let usage = '';
+  const output = { writeOut: (text: string) => (help += text), writeErr: (text: string) => (usage += text) };
   const program = new Command('reprise')
     .description('API test suites that can be trusted.')
     .version(VERSION)
     .exitOverride()
     .enablePositionalOptions()
     .helpCommand(true)
-    .configureOutput({ writeOut: collect, writeErr: collect, outputError: () => {} })
+    .configureOutput({ ...output, outputError: () => {} })
     .addHelpText('after', '\nExample:\n  reprise test-suite --base-url http://localhost:8080');
   for (const name of COMMON_FLAGS) addFlag(program, name);
 
@@ -78,7 +77,8 @@ export function parseArguments(argv: string[], { sections, groups }: CommandList
     if (error.code === 'commander.unknownOption' && Object.hasOwn(groups, first) && second.startsWith('-')) {
       throw new CannotRun(`name a command after "${first}".\n  ${groups[first]}`);
     }
-    if (error.exitCode !== 0) throw usageError(error, help);
+    // The error's own code cannot tell: after `help`, it is whatever `process.exitCode` was.
+    if (help === '') throw usageError(error, usage);
   }
   return parsed ?? { help };
 }
