@@ -1,4 +1,5 @@
 // Bundles src/ into dist/. Each dynamic import becomes a chunk, so a command loads only what it uses.
+import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -53,14 +54,19 @@ const files = new Map([
 files.set('loader.cjs', readFileSync('scripts/build-loader.cjs'));
 files.set('THIRD-PARTY-LICENSES.txt', licenceNotices(Object.keys({ ...metafile.inputs, ...programs.metafile.inputs })));
 
+function place(name, content) {
+  const temporary = join('dist', `.${name}.${process.pid}`);
+  writeFileSync(temporary, content);
+  renameSync(temporary, join('dist', name));
+}
+
 // The entry file goes last and each file is renamed into place, so a run during a build sees whole files.
 mkdirSync('dist', { recursive: true });
 for (const name of [...files.keys()].sort((a, b) => (a === 'main.js') - (b === 'main.js'))) {
-  const temporary = join('dist', `.${name}.${process.pid}`);
-  writeFileSync(temporary, files.get(name));
-  renameSync(temporary, join('dist', name));
+  place(name, files.get(name));
 }
 for (const name of readdirSync('dist')) {
   if (!files.has(name) && !name.startsWith('.')) rmSync(join('dist', name), { recursive: true, force: true });
 }
+place('help.txt', execFileSync(process.execPath, ['bin/reprise.js', 'help']));
 chmodSync('bin/reprise.js', 0o755);

@@ -27,3 +27,18 @@ test.each(['record', 'test'])('%s without "sandbox" names the whole command', as
   const { code, stderr } = await project().run([word, '-c', 'npm start']);
   expect([code, stderr]).toEqual([2, expect.stringContaining(`${word} sandbox`)]);
 });
+
+test('the help that the build keeps is the one that the commands give', async () => {
+  const { run } = project();
+  const [made, ...kept] = await Promise.all([['help'], ['--help'], ['-h']].map((args) => run(args)));
+  expect(made.stdout).toContain('test-suite');
+  for (const { code, stdout } of kept) expect([code, stdout]).toEqual([0, made.stdout]);
+});
+
+test('help NAME explains a command, and an unknown or missing name is an error', async () => {
+  const { run } = project();
+  const asked = [['help', 'test-suite'], ['test-gen', 'help', 'init'], ['help', 'nothing'], ['test-gen'], []];
+  const results = await Promise.all(asked.map((args) => run(args)));
+  expect(results.map(({ code }) => code)).toEqual([0, 0, 2, 2, 2]);
+  expect(results[0].stdout).toContain('--base-url');
+});
