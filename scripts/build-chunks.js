@@ -1,13 +1,11 @@
 import { basename } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { transform } from 'esbuild';
-import loader from './build-loader.cjs';
 
 /** The loader reads a chunk as Latin-1, which is quickest; esbuild leaves other characters only in patterns. */
 const ascii = (code) =>
   code.replace(/[\u0080-\uffff]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-/** esbuild splits only ES modules, and Node starts sooner without them. Gives each chunk as a script, with its compiled code. */
+/** esbuild splits only ES modules, and Node starts sooner without them. Gives each chunk as a script. */
 export async function scriptChunks(outputFiles) {
   const options = {
     format: 'cjs',
@@ -19,11 +17,7 @@ export async function scriptChunks(outputFiles) {
   const files = [];
   for (const { path, text } of outputFiles) {
     const code = ascii((await transform(text, options)).code);
-    // Without this, V8 would compile each function only when it is first called, and so leave it out.
-    setFlagsFromString('--no-lazy');
-    const script = loader.compile(code, path);
-    setFlagsFromString('--lazy');
-    files.push([`${basename(path)}.v8`, script.createCachedData()], [basename(path), code]);
+    files.push([basename(path), code]);
   }
   return files;
 }

@@ -1,31 +1,20 @@
-// Becomes dist/loader.cjs. It runs the bundle's chunks with the code that V8 compiled for them at build time, which
-// Node 20 cannot do by itself. Under another version of Node, V8 passes over that code and compiles as usual.
+// Becomes dist/loader.cjs. It runs the bundle's chunks as plain scripts, which starts sooner than Node's module loaders.
+// It must never be given compiled code from the build: V8 accepts the code of a neighbouring Node version, and crashes.
 const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { Script } = require('node:vm');
+const { runInThisContext } = require('node:vm');
 
 const modules = new Map();
 
-function compile(source, filename, cachedData) {
-  return new Script(`(function (module, require, __dirname) {${source}\n})`, { filename, cachedData });
-}
-
-function compiledCode(file) {
-  try {
-    return readFileSync(`${file}.v8`);
-  } catch {
-    return undefined;
-  }
-}
-
 function load(name) {
-  const file = join(__dirname, name);
-  if (!modules.has(file)) {
-    modules.set(file, { exports: {} });
-    const run = compile(readFileSync(file, 'latin1'), file, compiledCode(file)).runInThisContext();
-    run(modules.get(file), (id) => (id.startsWith('./') ? load(id) : require(id)), __dirname);
+  const filename = join(__dirname, name);
+  if (!modules.has(filename)) {
+    modules.set(filename, { exports: {} });
+    const source = `(function (module, require, __dirname) {${readFileSync(filename, 'latin1')}\n})`;
+    const run = runInThisContext(source, { filename });
+    run(modules.get(filename), (id) => (id.startsWith('./') ? load(id) : require(id)), __dirname);
   }
-  return modules.get(file).exports;
+  return modules.get(filename).exports;
 }
 
-module.exports = { compile, load };
+module.exports = { load };

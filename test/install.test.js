@@ -6,7 +6,9 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { cleanEnv, collect, project, ROOT } from './support/cli.js';
+import { appSource, sandboxProject } from './support/sandbox.js';
 import { serve } from './support/server.js';
+import { get, suiteFiles } from './support/suites.js';
 
 // An install from git installs the build tools and builds, which takes a while on a busy machine.
 const LIMIT_MS = 600_000;
@@ -43,14 +45,17 @@ async function copyAsRepository(dir) {
   await git(['clean', '-dfx'], dir);
 }
 
-async function expectToRunSuites(bin, cwd) {
+/** `node` is the Node to run it with, in place of the one that its first line names. */
+async function expectToRunSuites(bin, cwd, node) {
+  const options = { cwd, env: cleanEnv() };
+  const run = (args) => collect(node ? spawn(node, [bin, ...args], options) : spawn(bin, args, options));
   const app = await serve(() => [{ id: 7, name: 'teapot' }]);
-  const result = await collect(spawn(bin, ['test-suite', '--base-url', app.url, '--json'], { cwd, env: cleanEnv() }));
+  const result = await run(['test-suite', '--base-url', app.url, '--json']);
   expect(result.code, result.stdout + result.stderr).toBe(0);
   expect(result.json).toMatchObject({ status: 'all_passed', passed_suites: 1 });
   expect(existsSync(join(cwd, 'reprise/reports', result.json.test_run_id, 'report.html'))).toBe(true);
 
-  const stored = await collect(spawn(bin, ['create-app', 'shop', '--json'], { cwd, env: cleanEnv() }));
+  const stored = await run(['create-app', 'shop', '--json']);
   expect(stored.json, stored.stderr).toMatchObject({ name: 'shop' });
 }
 
@@ -68,6 +73,25 @@ describe('installed outside the checkout', { timeout: LIMIT_MS }, () => {
     sources['a git URL'] = `git+${pathToFileURL(repository)}`;
   }, LIMIT_MS);
   afterAll(() => rmSync(dir, { recursive: true, force: true }));
+
+  test.each(['20.18.1', '22', '24'])('the packed file runs suites and the sandbox under Node %s', async (version) => {
+    const user = project({ 'package.json': { private: true }, 'reprise/tests/items.yaml': SUITE });
+    // npm's `node` package only fetches this one, which holds the program.
+    const runtime = `node-${process.platform}-${process.arch}`;
+    await npm(['install', '--ignore-scripts', sources['npm pack'], `${runtime}@${version}`], user.dir);
+    const node = join(user.dir, 'node_modules', runtime, 'bin/node');
+    const bin = join(user.dir, 'node_modules/reprise/bin/reprise.js');
+    expect((await exec(node, ['--version'])).stdout).toContain(`v${version}`);
+    expect((await exec(node, [bin, '--version'])).stdout).toMatch(/^\d+\.\d+\.\d+/);
+    await expectToRunSuites(bin, user.dir, node);
+
+    const app = appSource(`{ '/': () => call('PUT', '/row', { id: uuid() }) }`);
+    const { work, flags, env } = await sandboxProject(app, suiteFiles({ a: [get('/')] }));
+    for (const verb of ['record', 'test']) {
+      const run = await collect(spawn(node, [bin, verb, 'sandbox', ...flags], { cwd: work.dir, env: cleanEnv(env) }));
+      expect(run.code, run.stdout + run.stderr).toBe(0);
+    }
+  });
 
   describe.each(['npm pack', 'a git URL'])('from %s', (source) => {
     test('as a dependency, it brings only SQLite with it, and runs suites', async () => {
