@@ -42,6 +42,11 @@ export interface Meaning {
   operation: string;
   /** The data, split so that a value that the app makes anew in each run is a scalar of its own, or part of one. */
   values: Json;
+  /**
+   * What surrounds the request and can change its outcome: the connection's state, or the other request headers.
+   * Recordings of format 1 do not hold it, so it is not compared with their mocks.
+   */
+  context?: JsonObject;
 }
 
 /** What the recording needs to know of protocols. */
@@ -68,12 +73,20 @@ export interface PendingCall {
   abandon(): void;
 }
 
+export interface Answer {
+  response: Json;
+  /** As it was recorded, which an older Reprise may have judged in another way than this one would. */
+  effect: Effect;
+  /** For a call that the app did not wait for: the answer must not reach the app before this has resolved. */
+  due?: Promise<void>;
+}
+
 /** Gives the answers in replay. An answer already carries the values that the app has made anew. */
 export interface Answers {
   /** Undefined is a miss, which has been noted and fails the step. */
-  answer(request: Request): Json | undefined;
+  answer(request: Request): Answer | undefined;
   /** The same, but without a mock nothing is noted: for what a protocol can answer by itself, such as a ping. */
-  tryAnswer(request: Request): Json | undefined;
+  tryAnswer(request: Request): Answer | undefined;
   /** Some calls with the same operation, whatever their values, the likeliest first. None is used up. */
   similar(request: Request): readonly Call[];
   /** Each recorded service with its protocol. */

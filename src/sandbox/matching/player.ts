@@ -1,7 +1,7 @@
 import { pathOf } from '../../json/path/parse.ts';
 import type { Json } from '../../json/value.ts';
 import type { CallReport, MockMismatch } from '../../report/model.ts';
-import type { Answers, Call, Request } from '../call.ts';
+import type { Answer, Answers, Call, Request } from '../call.ts';
 import { type Comparison, compare, isFree, learnNoise } from '../noise/differences.ts';
 import { movedTimes, type Period } from '../noise/distances.ts';
 import { Renewals } from '../noise/renewals.ts';
@@ -53,11 +53,11 @@ export class Player implements Answers {
     this.step = 0;
   }
 
-  answer(request: Request): Json | undefined {
+  answer(request: Request): Answer | undefined {
     return this.respond(request, true);
   }
 
-  tryAnswer(request: Request): Json | undefined {
+  tryAnswer(request: Request): Answer | undefined {
     return this.respond(request, false);
   }
 
@@ -174,7 +174,7 @@ export class Player implements Answers {
     return [[this.startedAt, now], ...frozen];
   }
 
-  private respond(request: Request, isNeeded: boolean): Json | undefined {
+  private respond(request: Request, isNeeded: boolean): Answer | undefined {
     this.activity.touch();
     const call = understand(request, this.vocabularies);
     const entry = this.find(call);
@@ -188,7 +188,7 @@ export class Player implements Answers {
     if (mock.noise)
       for (const pair of compare(meaning, call.meaning, mock.noise, this.renewals).renewed) this.renewals.add(...pair);
     if (mock.effect !== 'session') this.findings.calls.push({ ...this.describe(call), outcome: 'matched' });
-    return this.renewals.apply(mock.response);
+    return { response: this.renewals.apply(mock.response), effect: mock.effect };
   }
 
   private miss(call: Asked): void {

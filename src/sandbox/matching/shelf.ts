@@ -19,13 +19,13 @@ export interface Entry extends Asked {
   used: boolean;
 }
 
-export function asked({ protocol, service, request }: Request, { operation, values }: Meaning): Asked {
+export function asked({ protocol, service, request }: Request, { operation, values, context = {} }: Meaning): Asked {
   return {
     protocol,
     service,
     request,
-    meaning: { operation, values },
-    key: `${protocol} ${operation} ${canonicalJson(values)}`,
+    meaning: { operation, values, context },
+    key: `${protocol} ${operation} ${canonicalJson([values, context])}`,
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from '../../json/value.ts';
-import type { Call, Destination, PendingCall, Vocabulary } from '../call.ts';
+import type { Call, Destination, Effect, PendingCall, Vocabulary } from '../call.ts';
 import type { Wire } from './wire.ts';
 
 /** Turns a connection's bytes into calls while recording, and calls into bytes in replay. */
@@ -38,6 +38,8 @@ export interface ReplayLink extends Link {
   /** See `Answers`. On a miss, send the app an error that says `MISS`, at once, and keep the connection usable. */
   answer(request: JsonObject): Json | undefined;
   tryAnswer(request: JsonObject): Json | undefined;
+  /** The recorded effect of the call that was last asked for on this connection; undefined if it had no mock. */
+  lastEffect(): Effect | undefined;
   similar(request: JsonObject): readonly Call[];
   startTls(): Promise<Wire>;
 }

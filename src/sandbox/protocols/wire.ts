@@ -2,6 +2,8 @@ import type { Duplex } from 'node:stream';
 
 /** One side of a connection, read when the reader is ready. A reset counts as its end. */
 export class Wire {
+  private hold: Promise<unknown> | undefined;
+
   constructor(readonly socket: Duplex) {
     socket.on('error', () => {});
   }
@@ -27,9 +29,16 @@ export class Wire {
     if (bytes.length > 0) this.socket.unshift(bytes);
   }
 
+  /** Keeps back whatever is written next, until `due` has resolved. */
+  holdUntil(due: Promise<void>): void {
+    this.hold = Promise.all([this.hold, due]);
+  }
+
   /** Resolves when there is room for more; at once while no more than `backlog` bytes wait for the other side. */
   async write(bytes: Buffer, backlog = 0): Promise<void> {
-    const { socket } = this;
+    const { socket, hold } = this;
+    if (hold) await hold;
+    if (this.hold === hold) this.hold = undefined;
     if (socket.writable && !socket.write(bytes) && socket.writableLength > backlog)
       await this.first(['drain', 'close']);
   }

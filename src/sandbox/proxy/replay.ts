@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../json/value.ts';
-import { type Answers, type Destination, serviceName } from '../call.ts';
+import { type Answer, type Answers, type Destination, type Effect, serviceName } from '../call.ts';
 import { protocolNamed } from '../protocols/index.ts';
 import type { Protocol } from '../protocols/protocol.ts';
 import { tcp } from '../protocols/tcp/index.ts';
@@ -36,14 +36,24 @@ export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettin
       const awaited = app.socket.readable ? greeter?.protocol : undefined;
       const protocol = isRefused ? tcp : (spoken ?? awaited);
       if (protocol === undefined) return;
-      const wire = app;
-      const startTls = () => tls.answer(wire, destination);
+      let wire = app;
+      const startTls = async () => {
+        wire = await tls.answer(wire, destination);
+        return wire;
+      };
       if (protocol !== 'tls') {
         const about = (request: JsonObject) => ({ protocol: protocol.name, service, request });
+        let lastEffect: Effect | undefined;
+        const take = (answer: Answer | undefined) => {
+          lastEffect = answer?.effect;
+          if (answer?.due) wire.holdUntil(answer.due);
+          return answer?.response;
+        };
         return protocol.replay({
           ...{ app, destination, secure, maxBytes, warn, secret: answers.secret, startTls },
-          answer: (request) => answers.answer(about(request)),
-          tryAnswer: (request) => answers.tryAnswer(about(request)),
+          lastEffect: () => lastEffect,
+          answer: (request) => take(answers.answer(about(request))),
+          tryAnswer: (request) => take(answers.tryAnswer(about(request))),
           similar: (request) => answers.similar(about(request)),
         });
       }
