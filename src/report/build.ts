@@ -4,7 +4,7 @@ import { suiteId } from '../suite/model.ts';
 import type { Secrets } from '../system/secrets.ts';
 import type { Coverage } from './coverage.ts';
 import { type FailedStep, REPORT_FORMAT_VERSION, type RunKind, type RunReport, type SuiteReport } from './model.ts';
-import { addSandbox, mismatchTotals, type SandboxSuite } from './sandbox.ts';
+import { addSandbox, mismatchTotals, type SandboxSuite, type SuiteEntry } from './sandbox.ts';
 import { StepWriter } from './steps.ts';
 
 // A long run must fit in memory and open in a browser, so detail thins out as steps add up.
@@ -40,7 +40,7 @@ export class ReportBuilder {
   readonly id: string;
   private readonly startedAt = new Date();
   private readonly writer: StepWriter;
-  private readonly entries: { suite: SuiteReport; failed: FailedStep[]; secretsKnown: number }[] = [];
+  private readonly entries: (SuiteEntry & { secretsKnown: number })[] = [];
   private readonly seen = { passed: 0, failed: 0 };
 
   constructor(
@@ -75,7 +75,7 @@ export class ReportBuilder {
       }),
     };
     if (firstAttempt) report.flaky_failures = await this.failedSteps(firstAttempt);
-    const entry = { suite: report, failed: await this.failedSteps(result), secretsKnown };
+    const entry = { suite: report, failed: await this.failedSteps(result), blindSpots: [], secretsKnown };
     if (sandbox) addSandbox(this.heading.kind, entry, sandbox, this.writer.text.bind(this.writer));
     this.entries[position] = entry;
   }
@@ -101,6 +101,7 @@ export class ReportBuilder {
       failed_suites: entries.length - passed,
       not_run_suites: this.heading.selected - entries.length,
       ...(this.heading.kind === 'sandbox_run' && mismatchTotals(failedSteps)),
+      ...(this.heading.kind !== 'test_suite_run' && { blind_spots: entries.flatMap(({ blindSpots }) => blindSpots) }),
       ...(this.heading.coverage && { coverage: this.heading.coverage.result() }),
       per_suite: entries.map(({ suite }) => suite),
       ...(passed < entries.length && { failed_steps: failedSteps }),

@@ -33,12 +33,13 @@ export function* jsonPieces(document: RunReport): Iterable<string> {
 }
 
 /** A run without its suites, as listings show it. */
-export type RunSummary = Omit<RunReport, 'per_suite' | 'failed_steps' | 'coverage'>;
+export type RunSummary = Omit<RunReport, 'per_suite' | 'failed_steps' | 'coverage' | 'blind_spots'>;
 
 export function summaryOf({
   per_suite: _suites,
   failed_steps: _steps,
   coverage: _coverage,
+  blind_spots: _blindSpots,
   ...summary
 }: RunReport): RunSummary {
   return summary;

@@ -1,5 +1,7 @@
 import { unicodeEscape } from '../json/text.ts';
 import { describeLocation } from '../suite/source.ts';
+import { groupBy } from '../system/lists.ts';
+import { blindSpotLine } from './blind-spots.ts';
 import { coverageLine } from './coverage.ts';
 import { withFailedSteps } from './failed-steps.ts';
 import type { FailedStep, FailureReport, RunReport, StepReport, SuiteReport } from './model.ts';
@@ -19,6 +21,7 @@ interface TestSuite {
   duration_ms: number;
   file?: string;
   cases: TestCase[];
+  notes?: string[];
 }
 
 /** The name of the suite that holds what concerns the run as a whole. */
@@ -29,7 +32,11 @@ export function renderJUnit(report: RunReport): string {
 }
 
 export function junitPieces(report: RunReport): Iterable<string> {
-  const suites = withFailedSteps(report).map(({ suite, failed }) => testSuite(suite, failed));
+  const spots = groupBy(report.blind_spots ?? [], ({ suite_id }) => suite_id);
+  const suites = withFailedSteps(report).map(({ suite, failed }): TestSuite => {
+    const notes = spots.get(suite.suite_id)?.map((spot) => `Blind spot: ${blindSpotLine(spot)}`);
+    return { ...testSuite(suite, failed), notes };
+  });
   const cases = runCases(report.error, report.not_run_suites);
   if (report.coverage?.gate_failed) cases.push(errorCase('coverage', coverageLine(report.coverage)));
   if (cases.length > 0) suites.push({ name: RUN_SUITE, duration_ms: 0, cases });
@@ -132,6 +139,7 @@ function suiteXml(suite: TestSuite, timestamp: string): string {
     const start = `<testcase name="${attribute(test.name)}" classname="${name}"${time(test.duration_ms)}${where}`;
     lines.push(test.content ? `    ${start}>\n      ${test.content}\n    </testcase>\n` : `    ${start}/>\n`);
   }
+  if (suite.notes) lines.push(`    <system-out>${text(suite.notes.join('\n'))}</system-out>\n`);
   lines.push('  </testsuite>\n');
   return lines.join('');
 }

@@ -35,6 +35,20 @@ export interface RunReport {
   /** In a `sandbox_run`: how many failed steps had a mock mismatch, and whether that is more than half of them. */
   mock_mismatch_failed_steps?: number;
   mock_mismatch_dominant?: boolean;
+  /** In the sandbox: what the recordings hold to nothing. */
+  blind_spots?: BlindSpotReport[];
+}
+
+export interface BlindSpotReport {
+  suite_id: string;
+  suite_name: string;
+  step_name: string;
+  step_index: number;
+  /** As the step's `noise` would name it. */
+  path: string;
+  reason: string;
+  /** Whether the step's `noise` does name it. */
+  named: boolean;
 }
 
 export interface SuiteReport {
@@ -120,11 +134,17 @@ export interface CallReport {
   service: string;
   call: string;
   outcome: 'recorded' | 'matched' | 'missed' | 'not made';
+  /** Of a matched call: the rule that chose its mock. */
+  why?: string;
+  /** It sets up or checks a connection. Such calls are listed only with --verbose, and are never counted. */
+  session?: boolean;
 }
 
-export interface MockMismatch extends Omit<CallReport, 'outcome'> {
-  /** A call with no mock; a recorded write that was not made; a connection that could not be served. */
+export interface MockMismatch extends Pick<CallReport, 'protocol' | 'service' | 'call'> {
+  /** A call with no mock; a recorded call that had to be made, and was not; a connection that could not be served. */
   kind: 'miss' | 'unmade' | 'connection';
+  /** Of a call that was not made. */
+  effect?: 'write' | 'read';
   /** The nearest mock, and how it differs; empty when there is none. */
   nearest: string;
   difference: string;

@@ -1,4 +1,14 @@
-import type { CallReport, Category, FailedStep, MockMismatch, Risk, RunKind, RunReport, SuiteReport } from './model.ts';
+import type {
+  BlindSpotReport,
+  CallReport,
+  Category,
+  FailedStep,
+  MockMismatch,
+  Risk,
+  RunKind,
+  RunReport,
+  SuiteReport,
+} from './model.ts';
 
 // What the sandbox adds to a report.
 
@@ -13,6 +23,7 @@ export interface SandboxStep {
 
 export interface SandboxSuite {
   steps: SandboxStep[];
+  blindSpots?: Omit<BlindSpotReport, 'suite_id' | 'suite_name'>[];
   linked?: boolean;
   testSetId?: string | undefined;
 }
@@ -20,20 +31,33 @@ export interface SandboxSuite {
 const MAX_CALLS = 100;
 const MAX_MISMATCHES = 50;
 
+export interface SuiteEntry {
+  suite: SuiteReport;
+  failed: FailedStep[];
+  blindSpots: BlindSpotReport[];
+}
+
 export function addSandbox(
   kind: RunKind,
-  { suite, failed }: { suite: SuiteReport; failed: FailedStep[] },
-  { steps, linked = false, testSetId }: SandboxSuite,
+  { suite, failed, blindSpots: listed }: SuiteEntry,
+  { steps, blindSpots = [], linked = false, testSetId }: SandboxSuite,
   text: (text: string, limit?: number) => string,
 ): void {
   if (kind === 'rerecord') Object.assign(suite, { linked, test_set_id: testSetId ?? null });
+  const { suite_id, suite_name } = suite;
+  for (const spot of blindSpots)
+    listed.push({ suite_id, suite_name, ...spot, step_name: text(spot.step_name), path: text(spot.path) });
   for (const [index, report] of suite.steps.entries()) {
     const all = steps[index]?.calls ?? [];
     const calls = all
       .filter(({ outcome }, position) => position < MAX_CALLS || outcome === 'missed')
       .slice(0, 2 * MAX_CALLS);
-    report.total_calls = all.filter(({ outcome }) => outcome !== 'not made').length;
-    report.calls = calls.map((call) => ({ ...call, call: text(call.call, 500) }));
+    report.total_calls = all.filter(({ outcome, session }) => outcome !== 'not made' && !session).length;
+    report.calls = calls.map((call) => ({
+      ...call,
+      call: text(call.call, 500),
+      ...(call.why && { why: text(call.why, 500) }),
+    }));
   }
   for (const step of failed) {
     const { mismatches = [], risk = 'HIGH', categories = [], advice } = steps[step.step_index] ?? {};

@@ -2,6 +2,7 @@ import { describeLocation } from '../suite/source.ts';
 import type { Violation } from '../system/errors.ts';
 import { type Paint, printable, printableLine } from '../system/terminal.ts';
 import { clip, count, formatDuration } from '../system/words.ts';
+import { blindSpotLine, blindSpotsHeading } from './blind-spots.ts';
 import { renderCoverage } from './coverage.ts';
 import type { FailedStep, FailureReport, RunReport, SuiteReport } from './model.ts';
 import { table } from './table.ts';
@@ -9,6 +10,7 @@ import { table } from './table.ts';
 /** Past these the terminal points to the report, unless --verbose asks for everything. */
 const MAX_PASSED_ROWS = 50;
 const MAX_DETAILED_STEPS = 50;
+const MAX_BLIND_SPOTS = 20;
 const MAX_VALUE = 600;
 
 export interface TextOptions {
@@ -23,11 +25,13 @@ export function renderText(report: RunReport, url: string | undefined, options: 
   const sections = [
     suiteTable(report.per_suite, options),
     verbose && report.per_suite.map((suite) => stepTable(suite, paint)).join('\n\n'),
+    ...(verbose ? report.per_suite.map((suite) => callList(suite, paint)) : []),
     failedTable(failed, paint),
     ...detailed.map((step) => failedStep(step, options)),
     detailed.length < failed.length &&
       `${count(failed.length - detailed.length, 'more failed step')}: see the report, or pass --verbose.`,
     ...report.per_suite.flatMap(({ flaky_failures = [] }) => flaky_failures.map((step) => flakyNote(step, paint))),
+    blindSpots(report, options),
     report.coverage && renderCoverage(report.coverage, paint, verbose),
     [
       report.error && paint.red(printable(report.error)),
@@ -74,6 +78,27 @@ function stepTable({ suite_name, steps }: SuiteReport, paint: Paint): string {
     formatDuration(step.duration_ms),
   ]);
   return `${paint.bold(cell(suite_name))}\n${table(['STEP', 'RESULT', 'REQUEST', 'STATUS', 'TIME'], rows, paint)}`;
+}
+
+/** Each call of each step, with the reason why it got its mock. */
+function callList({ suite_name, steps }: SuiteReport, paint: Paint): string {
+  const lines = steps.flatMap(({ step_name, calls = [] }) => [
+    calls.length > 0 && paint.bold(printableLine(`${suite_name} › ${step_name}`)),
+    ...calls.flatMap(({ outcome, protocol, call, why }) => [
+      `  ${outcome.padEnd(10)}${printableLine(`${protocol} ${call}`)}`,
+      why && paint.dim(`${' '.repeat(12)}${printableLine(why)}`),
+    ]),
+  ]);
+  return lines.filter(Boolean).join('\n');
+}
+
+function blindSpots({ blind_spots: spots = [] }: RunReport, { paint, verbose }: TextOptions): string {
+  if (spots.length === 0) return '';
+  const shown = verbose ? spots : spots.slice(0, MAX_BLIND_SPOTS);
+  const more =
+    shown.length < spots.length ? [`and ${spots.length - shown.length} more: see the report, or pass --verbose.`] : [];
+  const lines = [...shown.map(blindSpotLine), ...more].map((line) => `  ${printableLine(line)}`);
+  return [paint.yellow(`${blindSpotsHeading(spots)}:`), ...lines].join('\n');
 }
 
 function failedTable(steps: FailedStep[], paint: Paint): string {

@@ -4,7 +4,7 @@ import type { SandboxStep } from '../report/sandbox.ts';
 import type { Failure, StepResult } from '../runner/results.ts';
 import type { Step } from '../suite/model.ts';
 import { count } from '../system/words.ts';
-import { showValue } from './noise/differences.ts';
+import { showValue } from './noise/field.ts';
 import type { Change } from './responses.ts';
 
 // What replay saw during one step, as failures, a rating and advice.
@@ -19,11 +19,16 @@ const MAX_FAILURES = 20;
 const RISKS: Risk[] = ['HIGH', 'MEDIUM', 'LOW'];
 
 export function mismatchFailures(step: Step, mismatches: readonly MockMismatch[]): Failure[] {
-  return mismatches.slice(0, MAX_FAILURES).map(({ kind, protocol, service, call, nearest }): Failure => {
+  return mismatches.slice(0, MAX_FAILURES).map(({ kind, protocol, service, call, nearest, effect }): Failure => {
     const failure = { type: 'mock', blame: 'app', key: service, at: step.at } as const;
     if (kind === 'connection') return { ...failure, message: `the connection to ${service} failed: ${call}` };
     if (kind === 'unmade')
-      return { ...failure, message: `a recorded ${protocol} write was not made`, expected: call, actual: '(not made)' };
+      return {
+        ...failure,
+        message: `a recorded ${protocol} ${effect ?? 'write'} was not made`,
+        expected: call,
+        actual: '(not made)',
+      };
     return {
       ...failure,
       message: `this ${protocol} call to ${service} has no mock`,

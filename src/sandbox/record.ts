@@ -6,22 +6,22 @@ import type { FreshValues } from '../runner/scope.ts';
 import { runSuite } from '../runner/suite.ts';
 import { structureHash, suiteDocument } from '../suite/document.ts';
 import { type Suite, suiteId } from '../suite/model.ts';
-import { isSession, withoutSessions } from './matching/library.ts';
+import { machineZone } from './noise/clock/calendar.ts';
 import { protocolNamed } from './protocols/index.ts';
 import { recording } from './proxy/record.ts';
 import {
   type FreshValue,
+  isSession,
   type Mock,
   RECORDING_FORMAT_VERSION,
   type RecordedStep,
   type Recording,
+  withoutSessions,
 } from './recording/model.ts';
 import { Recorder, type Span } from './recording/recorder.ts';
 import { snapshot } from './responses.ts';
 import type { Sandbox } from './sandbox.ts';
-
-/** How long the app must be silent before a step, and a suite, counts as over. */
-const QUIET_MS = { step: 20, suite: 250 };
+import { WAIT_MS } from './thresholds.ts';
 
 /** A suite's run against the real dependencies: the first gate. */
 export interface Take {
@@ -53,7 +53,7 @@ export class RecordingApp {
         error.message = [error.message, ...new Set(recorder.start.problems)].join('\n');
         throw error;
       });
-    await recorder.settle(QUIET_MS.step * 3, sandbox.context.signal);
+    await recorder.settle(WAIT_MS.recording.start, sandbox.context.signal);
     this.remember(recorder.start.calls.filter(isSession));
   }
 
@@ -76,7 +76,10 @@ export class RecordingApp {
         const seen = spans[index];
         if (seen) seen.answeredAt = new Date().toISOString();
         this.sandbox.credentials.addIssued(response);
-        await recorder.settle(index === suite.steps.length - 1 ? QUIET_MS.suite : QUIET_MS.step, context.signal);
+        await recorder.settle(
+          index === suite.steps.length - 1 ? WAIT_MS.recording.suite : WAIT_MS.recording.step,
+          context.signal,
+        );
         const problems = new Set([...recorder.start.problems, ...(seen?.span.problems ?? [])]);
         return [...problems].map((message) => ({ type: 'mock', blame: 'app', message, at: step.at }));
       },
@@ -114,17 +117,26 @@ export class RecordingApp {
     });
     const head = { format_version: RECORDING_FORMAT_VERSION, suite: suite.name, suite_id: suiteId(suite) };
     const identity = { structure_hash: structureHash(suiteDocument(suite)), recorded_at: this.startedAt };
+    const zone = machineZone();
     const start = withoutSessions(recorder.start.calls);
     return {
       result,
       steps,
       endedAt,
-      draft: { ...head, ...identity, fresh: fresh.get(-1) ?? [], start, steps: recorded, shared },
+      draft: {
+        ...head,
+        ...identity,
+        ...(zone !== 'UTC' && { time_zone: zone }),
+        fresh: fresh.get(-1) ?? [],
+        start,
+        steps: recorded,
+        shared,
+      },
     };
   }
 
   private remember(mocks: Mock[]): void {
-    for (const { floating: _floating, ...mock } of mocks) {
+    for (const { floating: _floating, pace: _pace, ...mock } of mocks) {
       const key = mock.protocol + canonicalJson(mock.request);
       if (!isSession(mock) || !this.earlier.has(key)) this.earlier.set(key, mock);
     }

@@ -1,24 +1,23 @@
 import type { MockMismatch } from '../report/model.ts';
 import type { SandboxStep } from '../report/sandbox.ts';
 import type { StepHook } from '../runner/context.ts';
+import type { HttpRequest } from '../runner/http/message.ts';
 import type { Failure, StepResult, SuiteResult } from '../runner/results.ts';
 import type { FreshValues } from '../runner/scope.ts';
 import { runSuite, verdictOf } from '../runner/suite.ts';
 import type { Suite } from '../suite/model.ts';
+import { Noise } from '../suite/noise.ts';
+import { percentDecoded } from '../system/escapes.ts';
 import { FREEZE_HINT, mayHaveExpired } from './clock/expiry.ts';
 import { changeFailures, mismatchFailures, rated, type StepFindings } from './findings.ts';
-import { Learner } from './matching/learner.ts';
+import { type Entry, START } from './matching/group.ts';
+import { SuiteMocks } from './matching/mocks.ts';
 import type { Player } from './matching/player.ts';
-import { type Entry, START } from './matching/shelf.ts';
 import { waitUntil } from './recording/activity.ts';
 import type { Recording } from './recording/model.ts';
 import { changesIn, comparable, snapshot } from './responses.ts';
 import type { Sandbox } from './sandbox.ts';
-
-/** How long a recorded write may still come after its step's response. Only a run that will fail waits this long. */
-const GRACE_MS = 2000;
-/** How long the app must be silent after a suite, and after the app's last one, for a late call to be seen. */
-const QUIET_MS = { suite: 5, last: 100, learning: 300 };
+import { WAIT_MS } from './thresholds.ts';
 
 export interface Replayed {
   result: SuiteResult;
@@ -28,8 +27,9 @@ export interface Replayed {
 /** One run of one suite on an app whose calls `player` answers. */
 export class SuiteReplay {
   private readonly findings: StepFindings[] = [];
-  private readonly learner: Learner | undefined;
-  /** The unmade writes that have failed a step already. */
+  private readonly isLearning: boolean;
+  private readonly namedNoise: Noise[];
+  /** The missing calls that have failed a step already. */
   private readonly reported = new Set<Entry>();
 
   constructor(
@@ -38,20 +38,26 @@ export class SuiteReplay {
     private readonly player: Player,
     private readonly sandbox: Sandbox,
   ) {
-    this.learner = player instanceof Learner ? player : undefined;
+    this.isLearning = player.judge.isLearning;
+    this.namedNoise = suite.steps.map(({ noise }) => new Noise(noise));
   }
 
   async run({ isLast }: { isLast: boolean }): Promise<Replayed> {
     const { suite, recording, player } = this;
     const { context, stage } = this.sandbox;
-    const isFirst = player.step === START;
+    const isFirst = player.playback.step === START;
     // What the app did while it started belongs to no step, but a miss there must fail one.
     const atStart = isFirst ? player.takeFindings().mismatches : undefined;
-    player.beginSuite(recording);
+    const { playback } = player;
+    // The second gate has had its one suite's mocks since the start.
+    if (!this.isLearning) playback.beginSuite(new SuiteMocks(recording, [recording], playback.vocabularies));
+    playback.step = 0;
+    playback.namedNoise = this.namedNoise;
 
     const hook: StepHook = {
-      before: async ({ index }) => {
-        player.step = index;
+      before: async ({ index, request }) => {
+        playback.step = index;
+        playback.known.sent.add(textsOf(request));
         stage.clock?.set(recording.steps[index]?.at ?? recording.recorded_at);
         return [];
       },
@@ -65,8 +71,11 @@ export class SuiteReplay {
 
     const sent = ran.steps.filter(({ response }) => response !== undefined);
     const homes = [...(isFirst ? [START] : []), ...sent.map(({ index }) => index)];
-    await this.awaitWrites(() => homes.flatMap((home) => this.unmadeWrites(home)), ran.verdict === 'passed');
-    await player.activity.settle(QUIET_MS[this.learner ? 'learning' : isLast ? 'last' : 'suite'], context.signal);
+    await this.awaitCalls(() => homes.flatMap((home) => this.missing(home)), ran.verdict === 'passed');
+    await player.activity.settle(
+      WAIT_MS.replay[this.isLearning ? 'learning' : isLast ? 'last' : 'suite'],
+      context.signal,
+    );
 
     const steps = ran.steps.map((result) => this.concluded(result, result.index === 0 ? atStart : undefined));
     return {
@@ -80,11 +89,14 @@ export class SuiteReplay {
     const { step, index, response } = result;
     const { player } = this;
     const homes = [...(atStart ? [START] : []), ...(response ? [index] : [])];
-    const unmade = homes.flatMap((home) => this.unmadeWrites(home));
-    const late = [...this.note(result, unmade, index === player.step), ...mismatchFailures(step, atStart ?? [])];
+    const unmade = homes.flatMap((home) => this.missing(home));
+    const late = [
+      ...this.note(result, unmade, index === player.playback.step),
+      ...mismatchFailures(step, atStart ?? []),
+    ];
     const { calls, mismatches } = this.findingsOf(index);
     mismatches.push(...(atStart ?? []));
-    for (const entry of response ? player.unmade(index) : [])
+    for (const entry of response ? player.requirements.unmade(index) : [])
       calls.push({ ...player.describe(entry), outcome: 'not made' });
 
     const failures = [...result.failures, ...late];
@@ -117,17 +129,20 @@ export class SuiteReplay {
   private async judge(result: Readonly<StepResult>): Promise<Failure[]> {
     const { step, index, response } = result;
     const recorded = this.recording.steps[index]?.response;
+    const { player } = this;
+    player.stepIsAnswered();
     this.sandbox.credentials.addIssued(response);
     if (!response || !recorded) return this.note(result, [], true);
 
     // The learner does not wait: a call that then slips into another step is known to be a background one.
-    const due = () => this.unmadeWrites(index).filter(({ mock }) => !mock.floating);
-    if (!this.learner) await this.awaitWrites(due, result.failures.length === 0);
+    const due = () => this.missing(index).filter(({ mock }) => !mock.floating);
+    if (!this.isLearning) await this.awaitCalls(due, result.failures.length === 0);
     const failures = this.note(result, due(), true);
 
     const actual = snapshot(response, this.sandbox.appHost);
-    if (this.learner && failures.length === 0) this.learner.learn(recorded, comparable(recorded), comparable(actual));
-    const changes = changesIn(recorded, actual, step.noise, this.player);
+    const differences = player.judge.response(recorded, this.recording, comparable(recorded), comparable(actual));
+    const noise = this.namedNoise[index] ?? new Noise([]);
+    const changes = changesIn(recorded, actual, differences, noise, player.playback.renewals);
     this.findingsOf(index).changes = changes;
     // An assertion on the status has said that already.
     const isSaid =
@@ -136,28 +151,37 @@ export class SuiteReplay {
     return [...failures, ...changeFailures(step, isSaid ? [] : changes)];
   }
 
-  private unmadeWrites(home: number): Entry[] {
-    return this.player.unmade(home).filter((entry) => entry.mock.effect === 'write' && !this.reported.has(entry));
+  private missing(home: number): Entry[] {
+    return this.player.requirements.missing(home).filter((entry) => !this.reported.has(entry));
   }
 
-  private async awaitWrites(unmade: () => Entry[], isHopeful: boolean): Promise<void> {
+  private async awaitCalls(unmade: () => Entry[], isHopeful: boolean): Promise<void> {
     const isOver = () => this.player.hasMismatch || unmade().length === 0;
-    const limit = isHopeful && this.reported.size === 0 ? GRACE_MS : QUIET_MS.last;
+    const limit = isHopeful && this.reported.size === 0 ? WAIT_MS.grace : WAIT_MS.replay.last;
     await waitUntil(isOver, limit, this.sandbox.context.signal);
   }
 
-  /** Books the unmade writes on a step and, if it `isCurrent`, what the player has seen since the last time. */
+  /** Books the missing calls on a step and, if it `isCurrent`, what the player has seen since the last time. */
   private note({ step, index }: Readonly<StepResult>, unmade: Entry[], isCurrent: boolean): Failure[] {
     const { calls, mismatches } = isCurrent ? this.player.takeFindings() : { calls: [], mismatches: [] };
-    // What the learner does not need is dropped from the recording.
-    for (const entry of this.learner ? [] : unmade) {
+    const own = this.findingsOf(index);
+    // A write that the second gate does not make becomes a blind spot.
+    for (const entry of this.isLearning ? [] : unmade) {
       this.reported.add(entry);
       const call = this.player.describe(entry);
-      if (!mismatches.some(({ nearest }) => nearest === call.call))
-        mismatches.push({ kind: 'unmade', ...call, nearest: '', difference: '' });
+      const effect = entry.mock.effect === 'read' ? 'read' : 'write';
+      // After a miss the app has had an error, so the reads that it then leaves out are no news.
+      const follows = effect === 'read' && [...own.mismatches, ...mismatches].some(({ kind }) => kind !== 'unmade');
+      if (!follows && !mismatches.some(({ nearest }) => nearest === call.call))
+        mismatches.push({ kind: 'unmade', effect, ...call, nearest: '', difference: '' });
     }
-    const own = this.findingsOf(index);
-    Object.assign(own, { calls: own.calls.concat(calls), mismatches: own.mismatches.concat(mismatches) });
+    const shown = calls.filter(({ session }) => !session || this.sandbox.verbose);
+    Object.assign(own, { calls: own.calls.concat(shown), mismatches: own.mismatches.concat(mismatches) });
     return mismatchFailures(step, mismatches);
   }
+}
+
+function textsOf({ url, headers, body }: HttpRequest): string[] {
+  const text = body?.toString() ?? '';
+  return [percentDecoded(url), ...headers.map(([, value]) => value), text, percentDecoded(text.replaceAll('+', ' '))];
 }

@@ -3,9 +3,9 @@ import { parseJson } from '../json/text.ts';
 import { type Json, typeOf } from '../json/value.ts';
 import type { Category, Risk } from '../report/model.ts';
 import { type HttpResponse, headerValues } from '../runner/http/message.ts';
-import { Noise } from '../suite/noise.ts';
-import type { Player } from './matching/player.ts';
-import type { Field } from './noise/differences.ts';
+import type { Noise } from '../suite/noise.ts';
+import type { Field } from './noise/field.ts';
+import type { Renewals } from './noise/renewals.ts';
 import type { RecordedResponse } from './recording/model.ts';
 
 // The app's answer to a step, beside the one that it gave while recording.
@@ -45,14 +45,14 @@ export interface Change {
   category: Category;
 }
 
-/** Also takes note of the values that the app has made anew. */
+/** `differences` are those of the parts that may vary, outside the learned noise. */
 export function changesIn(
   recorded: RecordedResponse,
   actual: RecordedResponse,
-  stepNoise: readonly string[],
-  player: Pick<Player, 'compare' | 'renewals'>,
+  differences: readonly Field[],
+  noise: Noise,
+  renewals: Renewals,
 ): Change[] {
-  const { renewals } = player;
   const changes: Change[] = [];
   if (recorded.status !== actual.status) {
     const values = { recorded: recorded.status, actual: actual.status };
@@ -73,9 +73,6 @@ export function changesIn(
     });
   }
 
-  const { differences, renewed } = player.compare(comparable(recorded), comparable(actual), recorded);
-  for (const pair of renewed) renewals.add(...pair);
-  const noise = new Noise(stepNoise);
   for (const field of differences) {
     const [part, ...trail] = field.trail;
     const values = {

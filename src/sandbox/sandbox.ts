@@ -9,4 +9,8 @@ export interface Sandbox {
   credentials: Credentials;
   /** The app's host and port, as its own links spell them. */
   appHost: string;
+  /** Whether a blind spot that its step does not name fails that step. */
+  strict: boolean;
+  /** Whether the report lists the calls that set up connections too. */
+  verbose: boolean;
 }

@@ -6,33 +6,36 @@ import type { Player } from './matching/player.ts';
 import { replaying } from './proxy/replay.ts';
 import type { Sandbox } from './sandbox.ts';
 import type { Act } from './stage.ts';
+import { WAIT_MS } from './thresholds.ts';
 
-/** How long the app must be silent for its work on a probe to be over. It may go on after its answer. */
-const QUIET_MS = 60;
-/** The second gate waits this much longer between probes, so that it makes fewer than the first. */
-const SLOWER_MS = 100;
 const MAX_MISMATCHES = 5;
 
 /** Starts an app whose calls `player` answers. */
 export async function startReplay(sandbox: Sandbox, player: Player, frozen: Act['frozen']): Promise<void> {
   await start(sandbox, player, { purpose: 'replay', frozen });
-  if (player.probeCalls.length > 0) await player.activity.settle(QUIET_MS, sandbox.context.signal);
+  const hasProbes = player.playback.recordings.some(({ start }) => start.some(({ probe }) => probe));
+  if (hasProbes) await player.activity.settle(WAIT_MS.probe, sandbox.context.signal);
 }
 
 /** The same for the second gate, which also finds out what the app does when it is asked whether it is ready. */
-export async function startLearning(sandbox: Sandbox, learner: Learner, frozen: Act['frozen']): Promise<void> {
+export async function startLearning(
+  sandbox: Sandbox,
+  player: Player,
+  { probes }: Learner,
+  frozen: Act['frozen'],
+): Promise<void> {
   const { stage, context } = sandbox;
-  const { probes, activity } = learner;
+  const { activity } = player;
   probes.areRepeatable = stage.hasReadyPath;
   const onRefusal = () => {
     probes.phase = 'again';
-    return sleep(SLOWER_MS, context.signal);
+    return sleep(WAIT_MS.slowerProbes, context.signal);
   };
-  await start(sandbox, learner, { purpose: 'verify', frozen, onRefusal });
-  if (probes.areRepeatable && probes.mayWrite && (await activity.settle(QUIET_MS, context.signal))) {
+  await start(sandbox, player, { purpose: 'verify', frozen, onRefusal });
+  if (probes.areRepeatable && probes.mayWrite && (await activity.settle(WAIT_MS.probe, context.signal))) {
     probes.phase = 'extra';
     await stage.probe();
-    await activity.settle(QUIET_MS, context.signal);
+    await activity.settle(WAIT_MS.probe, context.signal);
   }
   probes.phase = 'none';
 }

@@ -6,10 +6,17 @@ export type Trail = readonly (string | number)[];
 export class Noise {
   private readonly paths: Segment[][] = [];
   private readonly headers = new Set<string>();
+  /** Each is written `call:PATH`, or `call:PATH in TEXT` for only the calls whose operation holds that text. */
+  private readonly calls: { segments: Segment[]; operation: string }[] = [];
 
   /** Throws a `PathError` for a path that cannot be read. */
   constructor(written: readonly string[]) {
     for (const path of written) {
+      const call = callIn(path);
+      if (call) {
+        this.calls.push(call);
+        continue;
+      }
       // Keploy writes `body.id` and `header.Date`. Either may also be a field of that name, so both readings hold.
       const header = /^header[:.](.+)$/i.exec(path)?.[1];
       if (header !== undefined) this.headers.add(header.trim().toLowerCase());
@@ -26,6 +33,38 @@ export class Noise {
   coversHeader(name: string): boolean {
     return this.headers.has(name.toLowerCase());
   }
+
+  get namesCalls(): boolean {
+    return this.calls.length > 0;
+  }
+
+  coversCall(operation: string, trail: Trail): boolean {
+    return this.calls.some((call) => operation.includes(call.operation) && leadsInto(call.segments, trail));
+  }
+
+  /** Whether all that another entry of a step's `noise` would exempt is exempt already. */
+  names(path: string): boolean {
+    if (path.startsWith('header:')) return this.coversHeader(path.slice('header:'.length));
+    const call = callIn(path);
+    if (call === undefined) return this.covers(trailOf(parsePath(path)));
+    // A path holds only the start of a long operation.
+    const isSame = (operation: string) => call.operation.includes(operation) || operation.startsWith(call.operation);
+    return this.calls.some(
+      ({ operation, segments }) => isSame(operation) && leadsInto(segments, trailOf(call.segments)),
+    );
+  }
+}
+
+function callIn(written: string): { segments: Segment[]; operation: string } | undefined {
+  const [, path, operation = ''] = /^call: *((?:[^" ]|"(?:[^"\\]|\\.)*")+)(?: in (.+))?$/s.exec(written) ?? [];
+  return path === undefined ? undefined : { segments: parsePath(path), operation };
+}
+
+function trailOf(segments: readonly Segment[]): Trail {
+  return segments.map(({ selectors: [selector] }) => {
+    const name = selector?.kind === 'name' ? selector.name : '*';
+    return /^\d+$/.test(name) ? Number(name) : name;
+  });
 }
 
 function leadsInto(segments: readonly Segment[], trail: Trail): boolean {

@@ -5,7 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { parseJson, stringifyJson } from '../../src/json/text.ts';
+import { Checker } from '../../src/sandbox/matching/checker.ts';
+import { learnedRecording } from '../../src/sandbox/matching/learned.ts';
 import { Learner } from '../../src/sandbox/matching/learner.ts';
+import { SuiteMocks } from '../../src/sandbox/matching/mocks.ts';
+import { Playback } from '../../src/sandbox/matching/playback.ts';
 import { Player } from '../../src/sandbox/matching/player.ts';
 import { protocolNamed } from '../../src/sandbox/protocols/index.ts';
 import { OutboundProxy } from '../../src/sandbox/proxy/proxy.ts';
@@ -54,17 +58,28 @@ export async function recordWire(destination, client, options = {}) {
 /**
  * Replays `calls` as one step. Resolves to `{result, misses, unmade, warnings, problems}`; `unmade` are the writes that
  * were not made. With `learn: true` it is the replay that follows recording, and writes the noise into `calls`.
+ * `format` is that of the recording which they are taken to come from.
  */
 export async function replayWire(destination, calls, client, options = {}) {
-  const steps = [{ calls: calls.filter(({ effect }) => effect !== 'session') }];
-  const recorded = { recorded_at: '', start: [], steps, shared: calls.filter(({ effect }) => effect === 'session') };
-  const ignore = () => {};
-  const player = options.learn
-    ? new Learner(recorded, protocolNamed, ignore, () => false)
-    : new Player([recorded], protocolNamed, ignore);
-  player.beginSuite(recorded);
+  const at = calls.find((call) => call.at)?.at ?? new Date().toISOString();
+  const own = calls.filter(({ effect }) => effect !== 'session');
+  const steps = [{ name: 'step', at, calls: own, response: {} }];
+  const shared = calls.filter(({ effect }) => effect === 'session');
+  const recorded = { format_version: options.format ?? 2, recorded_at: at, start: [], steps, shared };
+  const learner = options.learn && new Learner(recorded, protocolNamed, { reveal: (text) => text });
+  const playback = learner ? learner.playback : new Playback([recorded], protocolNamed);
+  const player = new Player(playback, learner || new Checker(playback), () => {});
+  if (!learner) playback.beginSuite(new SuiteMocks(recorded, [recorded], protocolNamed));
+  playback.step = 0;
   const outcome = await through((settings) => replaying(player, settings), destination, options, client);
-  const unmade = player.unmade(0).filter(({ mock }) => mock.effect === 'write');
+  const unmade = player.requirements.unmade(0).filter(({ mock }) => mock.effect === 'write');
+  if (learner) {
+    const learned = learnedRecording(learner);
+    const noiseOf = new Map(
+      [...learned.steps[0].calls, ...learned.shared].map(({ request, noise }) => [request, noise]),
+    );
+    for (const call of calls) if (noiseOf.get(call.request)) call.noise = noiseOf.get(call.request);
+  }
   return {
     ...outcome,
     misses: player.takeFindings().mismatches,

@@ -25,6 +25,7 @@ export interface SandboxOptions extends RunOptions {
   containerName?: string;
   freezeTime?: boolean;
   restart?: boolean;
+  strict?: boolean;
   skipMockUpload?: boolean;
   skipMockDownload?: boolean;
   skipReportUpload?: boolean;
@@ -75,7 +76,8 @@ export async function withSandbox<T>(
       capture.containerEnvironment ?? process.env,
       (value) => written.includes(value),
     );
-    return await work({ stage, context, credentials, appHost: appUrl.host });
+    const { strict = false, verbose = false } = options;
+    return await work({ stage, context, credentials, appHost: appUrl.host, strict, verbose });
   } finally {
     context?.close();
     await stage.close();

@@ -5,6 +5,7 @@ import type { RecordingStore } from '../../sandbox/recording/files.ts';
 import { NewerRecording, recordingText } from '../../sandbox/recording/format.ts';
 import type { Recording } from '../../sandbox/recording/model.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
+import { withBlindSpots } from '../../sandbox/strict.ts';
 import { failedAtStart, verify } from '../../sandbox/verify.ts';
 import type { Suite } from '../../suite/model.ts';
 import { CannotRun, Refusal } from '../../system/errors.ts';
@@ -76,8 +77,10 @@ async function link(
   const { suite } = take.result;
   if (!take.draft) return take;
   sandbox.context.emit({ phase: 'suite_start', suite, attempt: 2 });
-  const { recording, result, steps, neededFrozenTime } = await verify(take, take.draft, sandbox);
-  if (!recording) return { result, steps };
+  const { recording, neededFrozenTime, ...verified } = await verify(take, take.draft, sandbox);
+  if (!recording) return verified;
+  const { result, steps, blindSpots } = withBlindSpots(verified, recording, sandbox.strict);
+  if (result.verdict !== 'passed') return { result, steps, blindSpots };
   if (session.signal.aborted) return failedAtStart(take, 'the run was interrupted before the recording was written');
   if (neededFrozenTime)
     session.warn(`something in "${suite.name}" expires within moments, so replay it with --freeze-time.`);
@@ -88,7 +91,7 @@ async function link(
   }
   const text = recordingText(recording);
   try {
-    return { result, steps, linked: await store.save(suite, text), testSetId: contentHash(text) };
+    return { result, steps, blindSpots, linked: await store.save(suite, text), testSetId: contentHash(text) };
   } catch (error) {
     if (!(error instanceof CannotRun || error instanceof Refusal)) throw error;
     return failedAtStart(take, `the recording could not be stored: ${error.message}`);

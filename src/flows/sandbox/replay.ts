@@ -1,17 +1,15 @@
-import type { SandboxStep } from '../../report/sandbox.ts';
+import type { SandboxSuite } from '../../report/sandbox.ts';
 import type { StepResult } from '../../runner/results.ts';
 import { runSuites } from '../../runner/run.ts';
-import { Player } from '../../sandbox/matching/player.ts';
-import { protocolNamed } from '../../sandbox/protocols/index.ts';
 import type { RecordingStore } from '../../sandbox/recording/files.ts';
 import { parseRecording } from '../../sandbox/recording/format.ts';
-import type { Recording } from '../../sandbox/recording/model.ts';
-import { SuiteReplay } from '../../sandbox/replay.ts';
+import { RECORDING_FORMAT_VERSION, type Recording } from '../../sandbox/recording/model.ts';
+import { Replayer } from '../../sandbox/replayer.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
-import { startReplay } from '../../sandbox/start-replay.ts';
 import type { Suite } from '../../suite/model.ts';
 import { realPathOf } from '../../suite/read.ts';
 import { CannotRun } from '../../system/errors.ts';
+import { count } from '../../system/words.ts';
 import { openOrigin } from '../origin.ts';
 import { beginReport, deliverReport, type FinishedRun } from '../run.ts';
 import type { Session } from '../session.ts';
@@ -32,29 +30,23 @@ export async function replaySuites(
     const suites = linkedSuites(origin.suites, store, paths, options, session);
     const report = await withSandbox(suites, options, session, async (sandbox) => {
       const { context } = sandbox;
-      const { bail = false, flakyRuns = 0, restart = false } = options;
+      const { bail = false, flakyRuns = 0, restart = false, freezeTime = false } = options;
       const recordings = await loadAll(suites, store, sandbox);
       const builder = await beginReport('sandbox_run', suites.length, context, options, session);
 
-      const details = new WeakMap<StepResult[], SandboxStep[]>();
-      let player: Player | undefined;
-      let previous: Suite | undefined;
+      warnOfOlderFormats(recordings, session);
+
+      const details = new WeakMap<StepResult[], SandboxSuite>();
+      const replayer = new Replayer(recordings, sandbox, { restart, freezeTime }, (message) => session.warn(message));
       const runOnce = async (suite: Suite) => {
-        const recording = recordings.get(suite) as Recording;
-        // A repeat gets a fresh app: in the same one, it would not meet what went wrong at the start, and pass.
-        if (!player || restart || suite === previous || !sandbox.stage.isUp)
-          player = await startOn(restart ? [recording] : [...recordings.values()], sandbox, options);
-        previous = suite;
-        const { result, steps } = await new SuiteReplay(suite, recording, player, sandbox).run({
-          isLast: restart || suite === suites.at(-1),
-        });
-        details.set(result.steps, steps);
+        const { result, ...ofSandbox } = await replayer.run(suite, suite === suites.at(-1));
+        details.set(result.steps, ofSandbox);
         return result;
       };
       const plan = { jobs: 1, bail, flakyRuns, runOnce };
       await runSuites(
         suites,
-        { ...plan, collect: (result, at) => builder.add(result, at, { steps: details.get(result.steps) ?? [] }) },
+        { ...plan, collect: (result, at) => builder.add(result, at, details.get(result.steps) ?? { steps: [] }) },
         context,
       );
       return builder.finish(context.signal.aborted ? String(context.signal.reason) : undefined);
@@ -65,11 +57,12 @@ export async function replaySuites(
   }
 }
 
-async function startOn(recordings: Recording[], sandbox: Sandbox, { freezeTime }: SandboxOptions): Promise<Player> {
-  const player = new Player(recordings, protocolNamed, sandbox.credentials.add);
-  const latest = new Date(Math.max(...recordings.map(({ recorded_at }) => Date.parse(recorded_at))));
-  await startReplay(sandbox, player, freezeTime ? { at: latest.toISOString(), aheadMs: 0 } : undefined);
-  return player;
+function warnOfOlderFormats(recordings: ReadonlyMap<Suite, Recording>, session: Session): void {
+  const { length } = [...recordings.values()].filter(({ format_version }) => format_version < RECORDING_FORMAT_VERSION);
+  if (length === 0) return;
+  session.warn(
+    `format 1, in ${count(length, 'recording')}, is replayed with its wider tolerance. Record again to tighten the checks.`,
+  );
 }
 
 /** Passing over a suite that was asked for, or whose edit nobody has recorded, would be a false green. */

@@ -1,13 +1,14 @@
 import { count, formatNumber } from '../../system/words.ts';
-import type { FailedStep, StepReport } from '../model.ts';
+import { blindSpotsHeading } from '../blind-spots.ts';
+import type { BlindSpotReport, FailedStep, StepReport } from '../model.ts';
 import { type Content, html } from './markup.ts';
 
 /** What the app asked of its dependencies during a step. */
 export function outboundCalls({ calls = [], total_calls = 0 }: Pick<StepReport, 'calls' | 'total_calls'>): Content {
   const rows = calls.map(
-    ({ outcome, protocol, service, call }) => html`
+    ({ outcome, protocol, service, call, why = '' }) => html`
       <li class="${outcome === 'missed' ? 'failed' : outcome === 'not made' ? 'flaky' : 'passed'}">
-        <span class="badge">${outcome}</span><span title="${service}">${protocol}</span><code>${call}</code>
+        <span class="badge" title="${why}">${outcome}</span><span title="${service}">${protocol}</span><code>${call}</code>
       </li>`,
   );
   const shown = total_calls > calls.length ? `, of which ${formatNumber(calls.length)} are shown` : '';
@@ -25,4 +26,14 @@ export function rating({ risk, categories = [], advice, mock_mismatches = [] }: 
       html`<pre class="note">Beside the nearest mock:${differences.map((text) => `\n${text}`)}</pre>`,
     advice && html`<p class="note advice">${tags}${advice}</p>`,
   ];
+}
+
+export function blindSpotSection(spots: readonly BlindSpotReport[] = []): Content {
+  const rows = spots.map(
+    ({ suite_name, step_name, path, reason, named }) =>
+      html`<li class="flaky"><span class="badge">${named ? 'named' : 'blind'}</span><code>${path}</code><span>${suite_name} › ${step_name}: ${reason}.</span></li>`,
+  );
+  return (
+    rows.length > 0 && html`<section class="coverage"><h2>${blindSpotsHeading(spots)}</h2><ol>${rows}</ol></section>`
+  );
 }

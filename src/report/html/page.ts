@@ -1,6 +1,7 @@
 import { withFailedSteps } from '../failed-steps.ts';
 import type { RunReport, SuiteReport } from '../model.ts';
 import listScript from './browser/list.browser.js' with { type: 'text' };
+import { blindSpotSection } from './calls.ts';
 import { coverageSection } from './coverage.ts';
 import { failureItems } from './failure.ts';
 import { filterBar, listElements, pagedList } from './list.ts';
@@ -39,6 +40,7 @@ export function* htmlPieces(report: RunReport): Iterable<string> {
     scripts: [listScript],
     body: html`
       ${summary(report, counts)}
+      ${blindSpotSection(report.blind_spots)}
       ${report.coverage && coverageSection(report.coverage)}
       ${suites.length > 0 && filterBar(counts)}
       ${lists.map(({ title, length, pageSize }) => pagedList(title, length, pageSize, GAP))}`,

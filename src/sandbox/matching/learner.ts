@@ -1,165 +1,182 @@
+import { equal } from '../../json/compare.ts';
 import { stringifyJson } from '../../json/text.ts';
 import type { Json } from '../../json/value.ts';
-import { learnNoise } from '../noise/differences.ts';
-import { type DistanceMap, learnDistances } from '../noise/distances.ts';
-import type { Learned, Mock, RecordedResponse, Recording } from '../recording/model.ts';
-import { closest } from './closest.ts';
-import { SuiteShelves, type Vocabularies } from './library.ts';
-import { Player } from './player.ts';
-import { Probes } from './probes.ts';
-import { type Asked, type Entry, Shelf, START } from './shelf.ts';
+import { readTime, timesWrittenIn } from '../noise/clock/written.ts';
+import { compare } from '../noise/compare.ts';
+import {
+  type Evidence,
+  type Explanations,
+  type Filled,
+  filledIn,
+  renewalsIn,
+  type Weight,
+} from '../noise/explain/explanation.ts';
+import { explain, lightest, weighDifferences } from '../noise/explain/index.ts';
+import { wordsOf } from '../noise/explain/text.ts';
+import type { Field } from '../noise/field.ts';
+import type { Mock, RecordedResponse, Recording } from '../recording/model.ts';
+import { CHOICE } from '../thresholds.ts';
+import { type Asked, type Entry, MockGroup, START, type Vocabularies } from './group.ts';
+import { SuiteMocks } from './mocks.ts';
+import { type Choice, type Judge, ORDER, RECURRING, type Rule } from './order.ts';
+import { Playback } from './playback.ts';
+import { Probes, renewForProbe } from './probes.ts';
 import { Timers } from './timers.ts';
 
-/** How many steps away a background call is looked for when it is not exactly the recorded one. */
-const REACH = 10;
+export interface LearnerSettings {
+  /** A recorded text with its credentials in the place of their placeholders. */
+  reveal(text: string): string;
+  isFrozen?: boolean;
+  /** Whether every slow call takes as long as it did while recording. */
+  isPaced?: boolean;
+}
+
+/** What the second gate has seen of one mock. */
+export interface Use {
+  /** The steps during which it answered. */
+  steps: number[];
+  /** The app made it twice while it had no request. */
+  isOnTimer?: boolean;
+}
 
 /**
- * The player of the replay that follows recording. Code and inputs are the same, so a call that is nearly a recorded
- * one is that one, and what differs is noise. It writes what it learns into the draft's mocks.
+ * The judge in the second gate. Code and inputs are the same as while recording, so a call that is nearly a recorded one
+ * is that one. It explains what differs, and keeps that in notes of its own: the draft does not change.
  */
-export class Learner extends Player {
-  private readonly needed = new Set<Mock>();
-  /** Recorded in a step, and made by this app while it started. */
-  private readonly early = new Set<Mock>();
-  /** Kept out of the mocks until the end, since a call that does not keep its distance shows that there is none. */
-  private readonly distances = new Map<Learned, DistanceMap>();
+export class Learner implements Judge {
+  readonly isLearning = true;
+  /** A mock whose differences can all be explained, wherever it is, goes before one that would need a guess. */
+  readonly picks = [this.pick.bind(this, true), this.pick.bind(this, false)];
+  readonly playback: Playback;
   readonly timers: Timers;
   readonly probes: Probes;
+  readonly uses = new Map<Mock, Use>();
+  readonly explanations = new Map<Mock | RecordedResponse, Explanations>();
+  /** Every hole that was explained, in order. */
+  readonly filled: Filled[] = [];
   /** One mock for each of the app's timers. */
-  private ticking = new Shelf([]);
+  private readonly ticking = new MockGroup();
 
   constructor(
-    private readonly draft: Recording,
+    readonly draft: Recording,
     vocabularies: Vocabularies,
-    secret: (value: string) => void,
-    private readonly isOfItsTime: (text: string) => boolean,
+    readonly settings: LearnerSettings,
   ) {
-    super([draft], vocabularies, secret);
-    this.suite = new SuiteShelves(draft, vocabularies);
-    const entries = [...this.app.starts, ...this.suite.steps, this.suite.cold].flatMap((shelf) => shelf.entries);
-    this.timers = new Timers(entries, isOfItsTime);
-    this.probes = new Probes(this.app.starts[0]?.entries ?? []);
+    this.playback = new Playback([draft], vocabularies, settings.isFrozen);
+    const suite = new SuiteMocks(draft, [draft], vocabularies);
+    this.playback.suite = suite;
+    const inSteps = suite.steps.flatMap(({ entries }) => entries);
+    // Any write may turn out to be one of the background.
+    for (const entry of inSteps) if (entry.mock.effect === 'write' && !entry.mock.floating) suite.floating.add(entry);
+    const start = this.playback.app.starts[0]?.entries ?? [];
+    this.timers = new Timers([...start, ...inSteps, ...suite.cached.entries]);
+    this.probes = new Probes(start, this.playback);
   }
 
-  override beginSuite(): void {
-    this.step = 0;
+  recurring(call: Asked): Entry | undefined {
+    const proof = this.playback.step === START ? this.timers.proven(call) : undefined;
+    if (proof === undefined) return this.tickFor(call) ?? this.probes.surplus(call);
+    for (const tick of proof.ticks) tick.used = true;
+    for (const { mock } of [...proof.ticks, proof.entry]) this.uses.set(mock, { steps: [], isOnTimer: true });
+    this.ticking.add(proof.entry);
+    return proof.entry;
   }
 
-  /** Learns from what this app has made in the place of a recorded call or response. */
-  learn(subject: Mock | RecordedResponse, recorded: Json, actual: Json): void {
-    this.learnNoise(subject, recorded, actual);
-    if (subject.at === undefined) return;
-    const [first, second] = [
-      { value: recorded, at: new Date(subject.at) },
-      { value: actual, at: new Date() },
-    ];
-    const spelled = 'request' in subject ? stringifyJson(subject.request) : '';
-    const seen = learnDistances(first, second, spelled, this.renewals, this.isOfItsTime);
-    // A mock that answers several calls is held only to what is true of them all.
-    const earlier = this.distances.get(subject) ?? seen;
-    const kept = Object.entries(seen).filter(([path, { length }]) => earlier[path]?.length === length);
-    this.distances.set(subject, Object.fromEntries(kept));
-  }
-
-  /** The draft without what this replay did not need, but with what a cold connection may still ask for. */
-  pruned(): Recording {
-    const { draft, suite, needed, early } = this;
-    const [start] = this.app.starts;
-    const operations = (shelves: (Shelf | undefined)[]) =>
-      new Set(shelves.flatMap((shelf) => shelf?.entries.map(({ meaning }) => meaning.operation) ?? []));
-    const [own, foreign] = [operations([start, ...suite.steps]), operations([suite.cold])];
-    const spare = [
-      ...suite.sessions.entries.filter(({ meaning }) => own.has(meaning.operation) || !foreign.has(meaning.operation)),
-      ...(start?.entries.filter(({ mock }) => mock.effect === 'read') ?? []),
-    ].filter(({ mock }) => !needed.has(mock));
-    for (const { mock, meaning } of spare) this.learnNoise(mock, meaning, meaning);
-
-    const probes = this.probes.found();
-    for (const { mock } of probes) mock.probe = true;
-
-    const kept = new Set([...needed, ...[...spare, ...probes].map(({ mock }) => mock)]);
-    const keep = (mocks: Mock[]) => mocks.filter((mock) => kept.has(mock) && !early.has(mock)).map(this.finished);
-    const steps = draft.steps.map((step) => ({
-      ...step,
-      calls: keep(step.calls),
-      response: this.finished(step.response),
-    }));
-    return {
-      ...draft,
-      start: keep(draft.start),
-      steps,
-      shared: [...keep(draft.shared), ...[...early].map(this.finished)],
-    };
-  }
-
-  protected override find(call: Asked): Entry | undefined {
-    const tick = this.tick(call);
-    if (tick) return tick;
-    const surplus = this.probes.surplus(call);
-    if (surplus) return this.forProbe(surplus, call);
-    const entry = this.choose(call);
-    if (entry === undefined) return undefined;
-    if (this.step === START) this.timers.saw(call, entry);
-    const { mock, home } = entry;
+  chosen(call: Asked, { entry, rule }: Choice): void {
+    const { playback } = this;
+    const { mock } = entry;
+    if (rule === RECURRING && !this.ticking.entries.includes(entry)) {
+      renewForProbe(entry, call, playback);
+      return;
+    }
+    if (playback.step === START) this.timers.saw(call, entry);
+    // The step that it was recorded in may still ask for it.
+    if (rule.name === 'early') playback.suite.floating.add(entry);
+    const use = this.uses.get(mock) ?? { steps: [] };
+    this.uses.set(mock, use);
+    use.steps.push(playback.step);
     this.learn(mock, entry.meaning, call.meaning);
-    if (home >= 0 && this.step === START) this.early.add(mock);
-    else if (home >= 0 && (home !== this.step || entry.used)) mock.floating = true;
-    this.needed.add(mock);
-    return entry;
   }
 
-  private learnNoise(subject: Learned, recorded: Json, actual: Json): void {
-    const noise = learnNoise(recorded, actual, this.renewals, this.isOfItsTime);
-    if (Object.keys(noise).length > 0) subject.noise = { ...subject.noise, ...noise };
+  differences(call: Asked, { meaning }: Entry): Field[] {
+    return compare(meaning, call.meaning, {}, this.playback.circumstances(this.draft)).differences;
   }
 
-  /** As it is stored. */
-  private readonly finished = <T extends Learned>(subject: T): T => {
-    const stored = { ...subject };
-    const times = this.distances.get(subject) ?? {};
-    delete stored.at;
-    return Object.keys(times).length > 0 ? { ...stored, times } : stored;
-  };
+  /** Whatever differs is explained, or is a blind spot. */
+  response(subject: RecordedResponse, _recording: Recording, recorded: Json, actual: Json): Field[] {
+    this.learn(subject, recorded, actual);
+    return [];
+  }
+
+  keepsPace({ mock }: Entry): boolean {
+    return this.settings.isPaced === true || mock.pace?.outlasts_step === true;
+  }
+
+  learn(subject: Mock | RecordedResponse, recorded: Json, actual: Json): void {
+    const found = explain(recorded, actual, this.evidenceFor(subject));
+    for (const filled of filledIn(found)) this.filled.push(filled);
+    for (const renewal of renewalsIn(found)) this.playback.renewals.add(renewal);
+    // A mock that answers several calls keeps what each of them has shown.
+    this.explanations.set(subject, new Map([...(this.explanations.get(subject) ?? []), ...found]));
+  }
+
+  private evidenceFor(subject: Mock | RecordedResponse): Evidence {
+    const zoneless = () => {
+      const times = 'request' in subject ? timesWrittenIn(stringifyJson(subject.request)) : [];
+      return times.flatMap((text) => readTime(text, 0)).flatMap(({ hasZone, seconds }) => (hasZone ? [] : seconds));
+    };
+    const { reveal } = this.settings;
+    return { ...this.playback.circumstances(this.draft, subject.at), reveal, earlier: this.filled, zoneless };
+  }
+
+  private weigh(call: Asked, { meaning, mock }: Entry): Weight {
+    return weighDifferences(meaning, call.meaning, this.evidenceFor(mock));
+  }
 
   /** How often a timer fires depends on the machine's speed, so its write is answered like a ping. */
-  private tick(call: Asked): Entry | undefined {
-    const proof = this.step === START ? this.timers.proven(call) : undefined;
-    if (proof === undefined) return this.search(call, [this.ticking], true);
-    for (const tick of proof.ticks) {
-      tick.used = true;
-      this.needed.delete(tick.mock);
-      this.early.delete(tick.mock);
-    }
-    const { entry } = proof;
-    entry.mock.effect = 'session';
-    delete entry.mock.floating;
-    // It now stands for every write that differs from it in its times alone.
-    this.distances.set(entry.mock, {});
-    this.early.add(entry.mock);
-    this.ticking = new Shelf([...this.ticking.entries, entry]);
-    return entry;
+  private tickFor(call: Asked): Entry | undefined {
+    return this.ticking.withOperation(call)?.entries.find((entry) => isExplained(this.weigh(call, entry)));
   }
 
-  private choose(call: Asked): Entry | undefined {
-    const { suite, step } = this;
-    const [start] = this.app.starts;
-    const own = step === START ? start : suite.steps[step];
-    const exact = this.search(call, [own], false) ?? this.search(call, [suite.sessions], true);
-    if (exact) return exact;
-    const neighbours = [
-      ...suite.steps.slice(Math.max(step - REACH, 0), Math.max(step, 0)).reverse(),
-      ...suite.steps.slice(step + 1, step + REACH),
-    ];
-    const near = closest(call, [own, ...neighbours], this.renewals);
+  private pick(mustBeExplained: boolean, call: Asked, groups: readonly MockGroup[], rule: Rule): Entry | undefined {
+    const best = lightest(candidatesFor(call, groups, rule), (entry) => this.weigh(call, entry));
+    if (best === undefined) return undefined;
     // An equal read elsewhere is a cache that is cold. An equal write elsewhere must not take the place of the step's own.
-    if (near?.mock.effect === 'write') return near;
-    // While the step has a near one of its own, no mock is used twice.
-    const again = near?.home !== step;
-    return (
-      this.search(call, suite.steps, false) ??
-      this.search(call, [start, suite.cold, again ? suite.floating : undefined], again) ??
-      near ??
-      closest(call, [start, suite.cold, suite.sessions, suite.floating], this.renewals, true)
-    );
+    const isOwnWrite = rule === ORDER[0] && best.item.mock.effect === 'write';
+    return !mustBeExplained || isOwnWrite || isExplained(best.weight) ? best.item : undefined;
   }
+}
+
+function isExplained({ blind, doubtful }: Weight): boolean {
+  return blind + doubtful === 0;
+}
+
+/** The equal ones come first, which ends the search at once. */
+function* candidatesFor(call: Asked, groups: readonly MockGroup[], { reuses }: Rule): Generator<Entry> {
+  for (const group of groups) {
+    const equals = group.equalTo(call);
+    const queue = group.withOperation(call) ?? group.withProtocol(call);
+    const isEqual = ({ meaning }: Entry) => equal(meaning.context, call.meaning.context);
+    for (const entry of equals?.unused() ?? []) if (isEqual(entry)) yield entry;
+    if (reuses) yield* equals?.reusable().filter(isEqual) ?? [];
+    let left = CHOICE.weighed;
+    for (const entries of [queue?.unused() ?? [], (reuses && queue?.reusable()) || []]) {
+      for (const entry of entries) {
+        if (left-- <= 0) break;
+        if (isSameOperation(entry.meaning.operation, call.meaning.operation)) yield entry;
+      }
+    }
+  }
+}
+
+/** Savepoints, cursors and temporary tables get numbered names. Any other word makes another operation. */
+function isSameOperation(recorded: string, actual: string): boolean {
+  if (recorded === actual) return true;
+  const [ours, theirs] = [wordsOf(recorded), wordsOf(actual)];
+  const isNumbered = (words: string[], at: number) => /\d/.test(words[at] ?? '') && words[at - 1] !== '$';
+  return (
+    ours.length === theirs.length &&
+    ours.length > 1 &&
+    ours.every((word, at) => word === theirs[at] || (isNumbered(ours, at) && /\w/.test(theirs[at] ?? '')))
+  );
 }

@@ -1,9 +1,7 @@
 import { stringifyJson } from '../../json/text.ts';
-import { timesIn } from '../noise/times.ts';
-import { type Asked, type Entry, START } from './shelf.ts';
-
-/** A call that comes sooner after an equal one, or after the request that asked whether the app is ready, is no proof. */
-const APART_MS = 100;
+import { WHOLE_TIMES } from '../noise/clock/written.ts';
+import { WAIT_MS } from '../thresholds.ts';
+import { type Asked, type Entry, START } from './group.ts';
 
 /**
  * Finds the writes that an app makes on a timer, such as a heartbeat or a queue's poll. The proof is that a fresh app
@@ -15,10 +13,7 @@ export class Timers {
   private readonly firstTicks = new Map<string, { entry: Entry; at: number }>();
   private readyAt = Infinity;
 
-  constructor(
-    entries: readonly Entry[],
-    private readonly isOfItsTime: (text: string) => boolean,
-  ) {
+  constructor(entries: readonly Entry[]) {
     for (const entry of entries.filter(({ mock }) => mock.effect === 'write')) {
       const key = this.timeless(entry);
       if (!this.suspects.has(key)) this.suspects.set(key, []);
@@ -37,8 +32,9 @@ export class Timers {
   }
 
   /** After a run: whether such a write came in the background, or not as it was recorded. */
-  get areLikely(): boolean {
-    return [...this.suspects.values()].flat().some(({ used, mock, home }) => mock.floating || (!used && home >= 0));
+  areLikely(stepsOf: (entry: Entry) => readonly number[]): boolean {
+    const isOutOfStep = (entry: Entry) => entry.mock.floating || stepsOf(entry)[0] !== entry.home;
+    return [...this.suspects.values()].flat().some((entry) => entry.home >= 0 && isOutOfStep(entry));
   }
 
   /** Takes note of a call that no request has caused, and of the mock that answered it. */
@@ -50,7 +46,8 @@ export class Timers {
   /** If such a call is a second tick: the mock of the first, and all the recorded ticks. */
   proven(call: Asked): { entry: Entry; ticks: Entry[] } | undefined {
     const first = this.firstTicks.get(this.timeless(call));
-    if (first === undefined || performance.now() - Math.max(first.at, this.readyAt) < APART_MS) return undefined;
+    if (first === undefined || performance.now() - Math.max(first.at, this.readyAt) < WAIT_MS.betweenTicks)
+      return undefined;
     const key = this.timeless(first.entry);
     const ticks = this.suspects.get(key);
     // An app that repeats a write while it starts, and then stops, has no timer.
@@ -60,7 +57,6 @@ export class Timers {
   }
 
   private timeless({ protocol, meaning }: Asked): string {
-    const key = protocol + stringifyJson(meaning);
-    return timesIn(key).reduce((rest, time) => (this.isOfItsTime(time) ? rest.replace(time, '') : rest), key);
+    return protocol + stringifyJson(meaning).replace(WHOLE_TIMES, '');
   }
 }

@@ -1,77 +1,118 @@
-import { TIME } from './times.ts';
+import type { Distance } from './clock/distance.ts';
+import { ANY_TIME } from './clock/written.ts';
+import { type Family, type Made, SHAPES } from './families.ts';
 
-// A pattern is a field's recorded text with a hole for each part that varies: `session:{{*}}`. Only that part is noise.
+// A pattern is a field's recorded text with a hole for each part that varies, as in `session:{{hex 32}}`. Each hole names
+// why that part varies, and so what replay still holds it to.
 
-/** One word; or, as a whole pattern, any value of the recorded type. */
-export const WORD_HOLE = '{{*}}';
-const TIME_HOLE = '{{time}}';
-/** As a whole pattern: anything, or nothing, at this path and under it. */
-export const ANYTHING = '{{any}}';
+export type Hole =
+  /** A value that the app makes. If it is `unbound`, other uses of the same recorded value need not agree with it. */
+  | ({ kind: 'made'; unbound?: boolean } & Made)
+  /** A credential that is the same in each run, and is kept out of the recording. */
+  | { kind: 'secret' }
+  | ({ kind: 'time' } & Distance)
+  /** A date or a rounded time. */
+  | { kind: 'date' }
+  /** A container inside the text. What it holds is compared under a path of its own. */
+  | { kind: 'jwt' | 'encoded' }
+  /** A blind spot. */
+  | { kind: 'any text' };
 
-const DELIMITERS = String.raw`\s"'\x60,;(){}[\]<>&?=\\`;
-// base64 ends in "=".
-const WORD = String.raw`[^${DELIMITERS}]+(?:=+(?=$|["'\s,;&]))?`;
-const TOKENS = new RegExp(`${TIME}(?![^${DELIMITERS}])|${WORD}|[^]`, 'g');
-const IS_TIME = new RegExp(`^${TIME}$`);
-const IS_WORD = new RegExp(`^${WORD}$`);
-const HOLES = /(\{\{(?:\*|time)\}\})/;
-const FILLINGS: Record<string, RegExp> = { [WORD_HOLE]: new RegExp(WORD, 'y'), [TIME_HOLE]: new RegExp(TIME, 'y') };
+export type Part = string | Hole;
+
+export const JWT = String.raw`eyJ[\w-]+\.eyJ[\w-]+\.[\w-]*`;
+const FAMILIES = Object.keys(SHAPES).join('|');
+const MADE_HOLE = String.raw`(${FAMILIES})(?: (\d+)(?:-(\d+))?)?( unbound)?`;
+const TIME_HOLE = String.raw`(local )?time(?: ([+-]\d+)s(?: to ([+-]\d+)s)?)?`;
+/** Stands for two braces of the recorded text that would otherwise be read as the start of a hole. */
+const BRACES = 'braces';
+const unnamed = (source: string) => source.replace(/\((?!\?)/g, '(?:');
+const NAMES = `${unnamed(MADE_HOLE)}|${unnamed(TIME_HOLE)}|secret|date|jwt|encoded|any text|${BRACES}`;
+const HOLE = new RegExp(String.raw`\{\{(${NAMES})\}\}`);
+const [IS_MADE, IS_TIME] = [new RegExp(`^${MADE_HOLE}$`), new RegExp(`^${TIME_HOLE}$`)];
+/** Also those that would be read as a rule for the whole field, such as `{{any}}`. */
+const LIKE_A_HOLE = /\{\{(?=[\w +-]+\}\})(?!app\}\})/g;
+
+export function writePattern(parts: readonly Part[]): string {
+  const write = (part: Part) =>
+    typeof part === 'string' ? part.replace(LIKE_A_HOLE, `{{${BRACES}}}`) : `{{${nameOf(part)}}}`;
+  return parts.map(write).join('');
+}
+
+function nameOf(hole: Hole): string {
+  if (hole.kind === 'made') {
+    const lengths = [...new Set(hole.lengths)].join('-');
+    return [hole.family, lengths, hole.unbound && 'unbound'].filter(Boolean).join(' ');
+  }
+  if (hole.kind !== 'time') return hole.kind;
+  const range = [...new Set([hole.least, hole.most])].map((seconds) => `${seconds < 0 ? '' : '+'}${seconds}s`);
+  return `${hole.isLocal ? 'local ' : ''}time${hole.least || hole.most ? ` ${range.join(' to ')}` : ''}`;
+}
+
+export function readPattern(pattern: string): Part[] {
+  return pattern.split(HOLE).map((piece, index) => (index % 2 === 0 ? piece : holeNamed(piece)));
+}
+
+function holeNamed(name: string): Part {
+  const [, family, shortest, longest = shortest, unbound] = IS_MADE.exec(name) ?? [];
+  if (family) {
+    const lengths: Made['lengths'] = shortest ? [Number(shortest), Number(longest)] : undefined;
+    return { kind: 'made', family: family as Family, ...(lengths && { lengths }), unbound: unbound !== undefined };
+  }
+  const [time, local, least = 0, most = least] = IS_TIME.exec(name) ?? [];
+  if (time) return { kind: 'time', least: Number(least), most: Number(most), isLocal: local !== undefined };
+  return name === BRACES ? '{{' : ({ kind: name } as Hole);
+}
+
+const sticky = (source: string) => new RegExp(source, 'y');
+const FILLINGS: Record<Family | Exclude<Hole['kind'], 'made'>, RegExp> = {
+  ...(Object.fromEntries(Object.entries(SHAPES).map(([name, shape]) => [name, sticky(shape)])) as Record<
+    Family,
+    RegExp
+  >),
+  secret: sticky(String.raw`\S+`),
+  time: sticky(ANY_TIME),
+  date: sticky(ANY_TIME),
+  jwt: sticky(JWT),
+  encoded: sticky(SHAPES.base64),
+  'any text': sticky('[^]*'),
+};
 
 /**
- * The tightest pattern that both texts fit; undefined when they are not built alike. `isOfItsTime` marks the parts
- * that are equal now and will not be tomorrow.
+ * What stands in each hole, if the text fits: `session:{{hex 4}}` and "session:c0de" give ["c0de"]. With `isLoose`,
+ * anything may stand in a hole, as the placeholder of a credential does in the recorded text.
  */
-export function learnPattern(
-  recorded: string,
-  seen: string,
-  isOfItsTime: (text: string) => boolean,
-): string | undefined {
-  const [ours, theirs] = [recorded.match(TOKENS) ?? [], seen.match(TOKENS) ?? []];
-  if (ours.length !== theirs.length) return undefined;
-  let pattern = '';
-  for (const [index, one] of ours.entries()) {
-    const two = theirs[index] ?? '';
-    if (one === two && !isOfItsTime(one)) pattern += one;
-    else if (IS_TIME.test(one) && IS_TIME.test(two)) pattern += TIME_HOLE;
-    else if (IS_WORD.test(one) && IS_WORD.test(two)) pattern += wordPattern(one, two, isOfItsTime);
-    else return undefined;
+export function fillingsOf(parts: readonly Part[], text: string, isLoose = false): string[] | undefined {
+  /** For each part, where it starts and the ends that are left to try. A list, since a pattern may have thousands. */
+  const path: { start: number; ends: Iterator<number> }[] = [];
+  const hopeless = new Set<number>();
+  for (let at: number | undefined = 0; ; ) {
+    const part = parts[path.length];
+    if (part === undefined && at === text.length) break;
+    if (part !== undefined && at !== undefined && !hopeless.has(at * parts.length + path.length)) {
+      hopeless.add(at * parts.length + path.length);
+      path.push({ start: at, ends: endsOf(part, parts[path.length + 1], text, at, isLoose) });
+    }
+    const next = path.at(-1)?.ends.next();
+    if (next === undefined) return undefined;
+    at = next.done ? undefined : next.value;
+    if (next.done) path.pop();
   }
-  return pattern;
-}
-
-/** Keeps whole segments of a key or a path. Single characters that agree may do so by chance. */
-function wordPattern(one: string, two: string, isOfItsTime: (text: string) => boolean): string {
-  const [ours, theirs] = [one.split(/(?<=[:/])/), two.split(/(?<=[:/])/)];
-  const most = Math.min(ours.length, theirs.length) - 1;
-  let lead = 0;
-  // A date may take three segments, as in uploads/2026/03/02/.
-  const isDated = (at: number) =>
-    isOfItsTime(ours.slice(at, at + (/^20\d\d\/$/.test(ours[at] ?? '') ? 3 : 1)).join(''));
-  while (lead < most && ours[lead] === theirs[lead] && !isDated(lead)) lead++;
-  const prefix = ours.slice(0, lead).join('');
-  const start = /[a-z]{2}/i.test(prefix) ? prefix : '';
-  const [end = '', otherEnd] = [one, two].map(
-    (word) => /(?:[:/][a-z_-]{2,})+$/.exec(word.slice(start.length + 1, start.length + 500))?.[0],
+  return path.flatMap(({ start }, index) =>
+    typeof parts[index] === 'string' ? [] : text.slice(start, path[index + 1]?.start),
   );
-  return start + WORD_HOLE + (end === otherEnd && one.endsWith(end) && two.endsWith(end) ? end : '');
 }
 
-/** What stands in the holes, when the text fits. */
-export function fillings(pattern: string, text: string): string[] | undefined {
-  if (pattern === WORD_HOLE) return [text];
-  const [first = '', ...rest] = pattern.split(HOLES);
-  if (!text.startsWith(first)) return undefined;
-  const found: string[] = [];
-  let at = first.length;
-  for (let index = 0; index < rest.length; index += 2) {
-    const [filling, literal = ''] = [FILLINGS[rest[index] ?? ''], rest[index + 1]];
-    if (filling === undefined) return undefined;
-    filling.lastIndex = at;
-    let end = at + (filling.exec(text)?.[0].length ?? 0);
-    while (end > at && !text.startsWith(literal, end)) end--;
-    if (end === at) return undefined;
-    found.push(text.slice(at, end));
-    at = end + literal.length;
+function* endsOf(part: Part, next: Part | undefined, text: string, at: number, isLoose: boolean): Generator<number> {
+  if (typeof part === 'string') {
+    if (text.startsWith(part, at)) yield at + part.length;
+    return;
   }
-  return at === text.length ? found : undefined;
+  const shape = FILLINGS[part.kind === 'made' ? part.family : part.kind];
+  const goesOn = (end: number) => typeof next !== 'string' || text.startsWith(next, end);
+  if (part.kind !== 'any text') {
+    shape.lastIndex = at;
+    for (let end = at + (shape.exec(text)?.[0].length ?? 0); end > at; end--) if (goesOn(end)) yield end;
+  }
+  if (isLoose || part.kind === 'any text') for (let end = at; end <= text.length; end++) if (goesOn(end)) yield end;
 }

@@ -1,3 +1,5 @@
+import { CLOCK as CLOCK_LIMITS } from '../thresholds.ts';
+
 const ISO = String.raw`\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?| UTC)?)?`;
 const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]{0,6}';
 const WEEKDAY = '(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]{0,6},? ';
@@ -42,9 +44,6 @@ export function timesIn(text: string): string[] {
   return text.match(ANY_TIME) ?? [];
 }
 
-/** Wide enough for today's date, and for a local time, in any zone. */
-const CLOSE_MS = 39 * 3600 * 1000;
-
 export function millisecondsOf(time: string): number {
   if (/^\d{8}$/.test(time)) return Date.parse(time.replace(/(....)(..)/, '$1-$2-'));
   if (/^\d+(?:\.\d+)?$/.test(time)) return Number(time.slice(0, 10)) * 1000;
@@ -53,7 +52,7 @@ export function millisecondsOf(time: string): number {
 
 export function isCloseTo(moment: number, time: string): boolean {
   const readings = [time, time.replace(DAY_OR_MONTH_FIRST, '$2/$1/')];
-  return readings.some((reading) => Math.abs(millisecondsOf(reading) - moment) < CLOSE_MS);
+  return readings.some((reading) => Math.abs(millisecondsOf(reading) - moment) < CLOCK_LIMITS.today * 1000);
 }
 
 /** A time that can be read in one way only, but for its zone. */

@@ -11,12 +11,15 @@ const SECRET_VARIABLE =
   /(?:^|_)(?:KEY|KEY_BASE|TOKEN|SECRET|PASSWORD|PASSWD|PASS|CREDENTIALS?)$|APIKEY$|^PGPASSWORD$|_PWD$/i;
 const MIN_LENGTH = 8;
 const REDACTED = '__redacted_';
+const UUID_PLACEHOLDER = '00000000-0000-4000-8000-';
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** Keeps credentials out of recordings. */
 export class Credentials {
   /** Those that a replay can know again, by name: `--secret`, and the app's environment. */
   private readonly named = new Map<string, string>();
+  /** What the placeholders of the recording that was last hidden stand for. */
+  private hidden = new Map<string, string>();
 
   constructor(
     private readonly secrets: Secrets,
@@ -63,15 +66,23 @@ export class Credentials {
       // A column of UUIDs takes nothing else.
       const made = () =>
         UUID.test(secret)
-          ? `00000000-0000-4000-8000-${tag}${String(++count).padStart(8, '0')}`
+          ? `${UUID_PLACEHOLDER}${tag}${String(++count).padStart(8, '0')}`
           : `${REDACTED}${tag}_${++count}__`;
       // An app may read a JWT's claims, and without its signature it is no credential.
       const claims = /^eyJ[\w-]+\.eyJ[\w-]+\./.exec(secret)?.[0] ?? '';
       if (!placeholders.has(secret)) placeholders.set(secret, claims + made());
       return placeholders.get(secret) ?? '';
     };
-    return mapTexts(recording, (text) => this.secrets.replace(text, placeholderOf));
+    const hidden = mapTexts(recording, (text) => this.secrets.replace(text, placeholderOf));
+    this.hidden = new Map([...placeholders].map(([secret, placeholder]) => [placeholder, secret]));
+    return hidden;
   }
+
+  /** The way back from `hide`. The second gate learns a token's family from it, and stores nothing else of it. */
+  readonly reveal = (text: string): string => {
+    if (!text.includes(REDACTED) && !text.includes(UUID_PLACEHOLDER)) return text;
+    return [...this.hidden].reduce((rest, [placeholder, secret]) => rest.replaceAll(placeholder, () => secret), text);
+  };
 
   /** Puts this run's values in the place of the named ones. */
   restore(recording: Recording): Recording {

@@ -23,7 +23,15 @@ const LEARNED: Record<string, Shape> = {
 };
 const EFFECT = /^(?:write|read|session)$/;
 const MOCKS: Shape = [
-  { protocol: 'string', service: 'string', effect: EFFECT, request: 'mapping', response: 'any', ...LEARNED },
+  {
+    protocol: 'string',
+    service: 'string',
+    effect: EFFECT,
+    request: 'mapping',
+    response: 'any',
+    'pace?': { ms: 'number' },
+    ...LEARNED,
+  },
 ];
 const FRESH: Shape = [{ source: 'string', value: 'any' }];
 const STEP: Shape = {
@@ -32,7 +40,7 @@ const STEP: Shape = {
   calls: MOCKS,
   response: { status: 'number', headers: { '*': 'string' }, body: 'any', ...LEARNED },
 };
-const WHOLE: Shape = { ...HEAD, fresh: FRESH, start: MOCKS, steps: [STEP], shared: MOCKS };
+const WHOLE: Shape = { ...HEAD, 'time_zone?': 'string', fresh: FRESH, start: MOCKS, steps: [STEP], shared: MOCKS };
 
 export function parseRecording(file: string, text: string): Recording {
   return parse(file, text, WHOLE) as unknown as Recording;
@@ -40,7 +48,7 @@ export function parseRecording(file: string, text: string): Recording {
 
 /** Reads only the first lines. */
 export function parseHead(file: string, text: string): RecordingHead {
-  const end = text.search(/^(?:fresh|start|steps|shared):/m);
+  const end = text.search(/^(?:blind_spots|fresh|start|steps|shared):/m);
   return parse(file, end === -1 ? text : text.slice(0, end), HEAD) as unknown as RecordingHead;
 }
 

@@ -1,16 +1,17 @@
 import type { Json } from '../../json/value.ts';
 import type { Call } from '../call.ts';
-import type { NoiseMap } from '../noise/differences.ts';
-import type { DistanceMap } from '../noise/distances.ts';
+import type { NoiseMap } from '../noise/field.ts';
+import type { DistanceMap } from '../noise/format1/distances.ts';
 import type { Stored } from '../protocols/bytes.ts';
 
-export const RECORDING_FORMAT_VERSION = 1;
+export const RECORDING_FORMAT_VERSION = 2;
 
 /** What the second gate learns of a call or a response. A call's paths are those of its meaning. */
 export interface Learned {
   noise?: NoiseMap;
+  /** Only in format 1. Since then, a time's distance stands in its noise. */
   times?: DistanceMap;
-  /** When it was seen. Only a draft has this, to learn `times` from. */
+  /** When it was seen. Only a draft has this, to learn the distances of times from. */
   at?: string;
 }
 
@@ -19,6 +20,23 @@ export interface Mock extends Call, Learned {
   floating?: boolean;
   /** The app makes this call when it is asked whether it is ready, so it may come any number of times until it is. */
   probe?: boolean;
+  /** A read that both gates made in its step. Replay must make it too, unless the app may have cached it. */
+  required?: boolean;
+  /** A write that the second gate did not make. It is a blind spot. */
+  optional?: boolean;
+  /**
+   * The app may stop waiting for this call, so its answer is held back: for as long as it took while recording or, if it
+   * came only after the step's response, until that response.
+   */
+  pace?: { ms: number; outlasts_step?: boolean };
+}
+
+export function isSession({ effect }: Mock): boolean {
+  return effect === 'session';
+}
+
+export function withoutSessions(mocks: readonly Mock[]): Mock[] {
+  return mocks.filter((mock) => !isSession(mock));
 }
 
 /** What a built-in or a generator gave. */
@@ -54,6 +72,10 @@ export interface RecordingHead {
 
 /** Everything that one suite needs, alone, in a fresh app. */
 export interface Recording extends RecordingHead {
+  /** Of the recording machine, unless it is UTC. */
+  time_zone?: string;
+  /** For those who read the file. Replay works them out from the noise. */
+  blind_spots?: { step_name: string; path: string; reason: string }[];
   /** Those of the suite's `variables`. */
   fresh: FreshValue[];
   start: Mock[];

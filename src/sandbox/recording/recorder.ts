@@ -1,9 +1,7 @@
 import type { PendingCall, Request, Tape } from '../call.ts';
+import { WAIT_MS } from '../thresholds.ts';
 import { Activity, waitUntil } from './activity.ts';
 import type { Mock } from './model.ts';
-
-/** How long a step waits for calls that outlast its response. A blocking read or a long poll may never end. */
-const UNFINISHED_MS = 3000;
 
 /** The calls that began during one step, or during the app's start, in the order in which they began. */
 export class Span {
@@ -21,6 +19,8 @@ export class Span {
     const slot = this.slots.push(undefined) - 1;
     const background = this.answered && { floating: true };
     const at = new Date().toISOString();
+    const began = performance.now();
+    let pace: Pick<Mock, 'pace'> = {};
     let open = true;
     this.unfinished++;
     const close = () => {
@@ -32,7 +32,19 @@ export class Span {
       abandon: close,
       end: (effect, response) => {
         const { protocol, service } = request;
-        this.slots[slot] = { protocol, service, effect, request: request.request, response, at, ...background };
+        const ms = Math.round(performance.now() - began);
+        if (open && ms >= WAIT_MS.slowCall && effect !== 'session' && !background)
+          pace = { pace: { ms, ...(this.answered && { outlasts_step: true }) } };
+        this.slots[slot] = {
+          protocol,
+          service,
+          effect,
+          request: request.request,
+          response,
+          at,
+          ...background,
+          ...pace,
+        };
         close();
       },
     };
@@ -66,8 +78,8 @@ export class Recorder implements Tape {
   async settle(quietMs: number, signal: AbortSignal): Promise<void> {
     const span = this.current;
     span.answered = span !== this.start;
-    await waitUntil(() => span.unfinished === 0, UNFINISHED_MS, signal);
+    await waitUntil(() => span.unfinished === 0, WAIT_MS.unfinished, signal);
     const stuck = span.unfinished;
-    await this.activity.settle(quietMs, signal, () => span.unfinished > stuck, UNFINISHED_MS);
+    await this.activity.settle(quietMs, signal, () => span.unfinished > stuck, WAIT_MS.unfinished);
   }
 }

@@ -21,6 +21,7 @@ export function mapTexts(recording: Recording, change: Change): Recording {
   const inFresh = (fresh: Recording['fresh']) => fresh.map(({ source, value }) => ({ source, value: inside(value) }));
   return {
     ...recording,
+    ...(recording.blind_spots && { blind_spots: inside(recording.blind_spots) }),
     fresh: inFresh(recording.fresh),
     start: recording.start.map(inMock),
     steps: recording.steps.map((step) => ({

@@ -64,9 +64,9 @@ test('a recording opens with CRLF; a damaged or newer one is refused', async () 
   expect(await replay()).toMatchObject(refused(`${FILE}: the recording is damaged: $.steps[0].calls[0].effect`));
   work.write(FILE, text.replace(/( +)effect: read/, '$&\n$1noise: {$.values: 1}'));
   expect(await replay()).toMatchObject(refused('damaged: $.steps[0].calls[0].noise.$.values'));
-  work.write(FILE, text.replace('format_version: 1', 'format_version: 2'));
-  expect(await replay()).toMatchObject(refused('format version 2'));
-  expect(await run(['record', 'sandbox'])).toMatchObject(refused('format version 2'));
+  work.write(FILE, text.replace('format_version: 2', 'format_version: 3'));
+  expect(await replay()).toMatchObject(refused('format version 3'));
+  expect(await run(['record', 'sandbox'])).toMatchObject(refused('format version 3'));
   work.write(FILE, '<<<<<<< HEAD\n');
   await record();
   expect(work.read(FILE)).toContain('format_version: 1');

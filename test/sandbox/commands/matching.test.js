@@ -73,6 +73,7 @@ test('each kind of change is rated, and noise exempts every element', async () =
     'value MEDIUM SCHEMA_UNCHANGED',
     'header MEDIUM HEADER_CHANGED',
     'added LOW SCHEMA_ADDED',
+    'unread HIGH',
   ]);
   const [miss, unmade] = json.failed_steps;
   expect(miss).toMatchObject({
@@ -90,7 +91,7 @@ test('each kind of change is rated, and noise exempts every element', async () =
   expect(json.failed_steps[6].advice).toContain(
     'assertion 1 (json_equal n 1): update the suite first, then record, then replay',
   );
-  expect(json).toMatchObject({ mock_mismatch_failed_steps: 2, mock_mismatch_dominant: false });
+  expect(json).toMatchObject({ mock_mismatch_failed_steps: 3, mock_mismatch_dominant: false });
   expect(json.per_suite[0].steps.at(-1).calls).toContainEqual(expect.objectContaining({ outcome: 'not made' }));
   expect(work.read(`reprise/reports/${json.test_run_id}/report.html`)).toMatch(/outbound calls.*missed.*\/row\/8/s);
 });

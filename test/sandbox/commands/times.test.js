@@ -77,8 +77,8 @@ test('a time that is noise must keep its distance from the call or the response'
     { kind: 'miss', difference: expect.stringMatching(/value: recorded "2027.*now "2028.*60 min ahead has moved/) },
   ]);
   expect(longer.at(-1).error).toContain('$.value.claims.exp differs from the recording (a time that was 60 min ahead');
-  expect(names(await failures(-HOUR))).toEqual([...exact, 'answered']);
-  expect(names(await failures(HOUR / 2, ['--freeze-time']))).toEqual([...exact, 'answered']);
+  expect(names(await failures(-HOUR))).toEqual([...exact, 'hour', 'answered']);
+  expect(names(await failures(HOUR / 2, ['--freeze-time']))).toEqual([...exact, 'hour', 'answered']);
 });
 
 test('the same code passes later, slower, in another zone, and with its clock frozen', async () => {

@@ -1,23 +1,19 @@
-import { equal } from '../../json/compare.ts';
-import { pathOf } from '../../json/path/parse.ts';
-import { asText, stringifyJson } from '../../json/text.ts';
-import { isObject, isScalar, type Json, member, typeOf } from '../../json/value.ts';
-import type { Trail } from '../../suite/noise.ts';
-import { claimsIn } from './claims.ts';
-import { ANYTHING, fillings, learnPattern, WORD_HOLE } from './pattern.ts';
-import type { Renewals } from './renewals.ts';
+import { equal } from '../../../json/compare.ts';
+import { pathOf } from '../../../json/path/parse.ts';
+import { asText } from '../../../json/text.ts';
+import { isObject, isScalar, type Json, member, typeOf } from '../../../json/value.ts';
+import type { Trail } from '../../../suite/noise.ts';
+import { claimsIn } from '../claims.ts';
+import { type Comparison, type Field, LOST, type NoiseMap } from '../field.ts';
+import type { Renewals } from '../renewals.ts';
+import { ANYTHING, fillings, WORD_HOLE } from './pattern.ts';
 
-/** From a field's path to its pattern. */
-export type NoiseMap = Record<string, string>;
+// Recordings of format 1 replay with the tolerance that they were made with. So this folder, and its numbers, are frozen.
 
-/** One place in both values. Undefined means that one of them has nothing there. */
-export interface Field {
-  trail: Trail;
-  recorded: Json | undefined;
-  actual: Json | undefined;
-  /** Why the two differ, where noise would otherwise let them. */
-  note?: string;
-}
+/** A shorter value was not carried into answers. */
+const MIN_CARRIED_LENGTH = 5;
+/** From this length a value was taken to be made once. */
+const UNIQUE_LENGTH = 12;
 
 /** Goes down as far as both values have the same build. A key that the app has made anew pairs with its new spelling. */
 export function* fields(
@@ -55,19 +51,9 @@ function loneMemberPath({ trail, recorded, actual }: Field): string | undefined 
   return isName ? pathOf(trail) : `${pathOf(trail.slice(0, -1))}.${WORD_HOLE}`;
 }
 
-/** What a program writes where it has lost a value. It is never a new id. */
-const LOST = /^(?:|undefined|null|NaN|None|nil|Invalid Date|\[object \w+\])$/;
-
 function areAlike(field: Field): field is Field & { recorded: Json; actual: Json } {
   const { recorded, actual } = field;
   return recorded !== undefined && actual !== undefined && isScalar(recorded) && typeOf(recorded) === typeOf(actual);
-}
-
-export interface Comparison {
-  /** What differs outside the noise. */
-  differences: Field[];
-  /** What the app has made anew, inside it. */
-  renewed: [recorded: string, renewed: string][];
 }
 
 export function compare(recorded: Json, actual: Json, noise: NoiseMap, renewals: Renewals): Comparison {
@@ -75,10 +61,20 @@ export function compare(recorded: Json, actual: Json, noise: NoiseMap, renewals:
   for (const field of fields(recorded, actual, [], renewals)) {
     if (equal(field.recorded, field.actual)) continue;
     const pairs = pairsIn(field, noise[pathOf(field.trail)]);
-    if (pairs && !pairs.some((pair) => renewals.contradicts(...pair))) comparison.renewed.push(...pairs);
-    else if (!isFree(field, noise)) comparison.differences.push(field);
+    if (pairs && !pairs.some(([old, now]) => contradicts(old, now, renewals))) {
+      for (const [old, now] of pairs)
+        if (old.length >= MIN_CARRIED_LENGTH) comparison.renewed.push({ recorded: old, renewed: now });
+    } else if (!isFree(field, noise)) comparison.differences.push(field);
   }
   return comparison;
+}
+
+/** Whether the app has already made another value for `recorded` than this one. */
+function contradicts(recorded: string, renewed: string, renewals: Renewals): boolean {
+  // Two numbers or times that were equal while recording may have been so by chance.
+  if (recorded.length < UNIQUE_LENGTH || /^[\d.:+TZ -]+$| GMT$/.test(recorded)) return false;
+  // So may two tokens that were signed in one second. Their claims are compared instead.
+  return (renewals.get(recorded) ?? renewed) !== renewed && claimsIn(recorded) === undefined;
 }
 
 /** Whether anything, or nothing, may stand in a field. */
@@ -93,31 +89,4 @@ function pairsIn(field: Field, pattern: string | undefined): [string, string][] 
   const [old = [], now] = [fillings(pattern, asText(field.recorded)), fillings(pattern, asText(field.actual))];
   if (now?.some((text, index) => text !== old[index] && LOST.test(text))) return undefined;
   return now && old.map((text, index) => [text, now[index] ?? text]);
-}
-
-/** The noise that makes two values equal which came from the same code and the same inputs. */
-export function learnNoise(
-  recorded: Json,
-  actual: Json,
-  renewals: Renewals,
-  isOfItsTime: (text: string) => boolean,
-): NoiseMap {
-  const noise: NoiseMap = {};
-  for (const field of fields(recorded, actual, [], renewals)) {
-    if (!areAlike(field)) {
-      const isUnpaired = field.recorded === undefined || field.actual === undefined;
-      noise[loneMemberPath(field) ?? pathOf(isUnpaired ? field.trail.slice(0, -1) : field.trail)] = ANYTHING;
-      continue;
-    }
-    const [old, now] = [asText(field.recorded), asText(field.actual)];
-    if (equal(field.recorded, field.actual) && !isOfItsTime(old)) continue;
-    const pattern = learnPattern(old, now, isOfItsTime) ?? WORD_HOLE;
-    const isLost = old !== now && pairsIn(field, pattern) === undefined;
-    if (pattern !== old) noise[pathOf(field.trail)] = isLost ? ANYTHING : pattern;
-  }
-  return noise;
-}
-
-export function showValue(value: Json | undefined): string {
-  return value === undefined ? '(missing)' : stringifyJson(value);
 }

@@ -1,0 +1,78 @@
+import { Settlement } from '../noise/explain/settle.ts';
+import { blindSpotsOf } from '../recording/blind-spots.ts';
+import type { Mock, RecordedResponse, Recording } from '../recording/model.ts';
+import { type Entry, fullKey, type MockGroup, START } from './group.ts';
+import type { Learner } from './learner.ts';
+
+/** The draft as it is to be stored: with what the second gate has learned, and without the shared mocks that it did not need. */
+export function learnedRecording(learner: Learner): Recording {
+  const { draft, playback, uses } = learner;
+  const { suite, app } = playback;
+  const start = app.starts[0]?.entries ?? [];
+  const inSteps = suite.steps.flatMap(({ entries }) => entries);
+  const probes = new Set(learner.probes.found());
+  const isNeeded = ({ mock }: Entry) => uses.has(mock);
+  /** One tick stands for all of its timer. */
+  const isSurplusTick = ({ mock }: Entry) => uses.get(mock)?.steps.length === 0;
+  const isMadeAtStart = ({ mock, home }: Entry) =>
+    uses.get(mock)?.isOnTimer || (home >= 0 && uses.get(mock)?.steps.includes(START));
+
+  const spareSessions = sessionsWorthKeeping(suite.sessions, [...start, ...inSteps], suite.cached.entries);
+  const kept = [
+    ...start,
+    ...inSteps,
+    ...suite.cached.entries.filter(isNeeded),
+    ...suite.sessions.entries.filter((entry) => isNeeded(entry) || spareSessions.has(entry)),
+  ].filter((entry) => !isSurplusTick(entry));
+  // A call that this run did not make would have had this run's new values in it.
+  for (const { mock, meaning } of kept.filter((entry) => !isNeeded(entry)))
+    learner.learn(mock, meaning, playback.renewals.apply(meaning));
+
+  const settlement = new Settlement(learner.filled, (value) => playback.known.sent.all.has(value));
+  const withNoise = <T extends Mock | RecordedResponse>(subject: T): T => {
+    const { at: _seenAt, ...stored } = subject;
+    const noise = settlement.noiseOf(learner.explanations.get(subject) ?? new Map());
+    return { ...stored, ...(Object.keys(noise).length > 0 && { noise }) } as T;
+  };
+  const floats = ({ mock, home }: Entry) => {
+    const steps = uses.get(mock)?.steps ?? [];
+    return home >= 0 && (mock.floating === true || steps.length > 1 || steps.some((step) => step !== home));
+  };
+  const backgroundKeys = new Set(inSteps.filter(floats).map(fullKey));
+
+  const stored = (entry: Entry): Mock => {
+    const { floating: _floating, pace, ...mock } = withNoise(entry.mock);
+    if (uses.get(entry.mock)?.isOnTimer) return { ...mock, effect: 'session' };
+    const isInStep = entry.home >= 0 && !isMadeAtStart(entry);
+    return {
+      ...mock,
+      ...(isInStep && floats(entry) && { floating: true }),
+      ...(probes.has(entry) && { probe: true }),
+      // A read that the app also makes in the background may have fallen into this step twice by chance.
+      ...(isInStep &&
+        mock.effect === 'read' &&
+        isNeeded(entry) &&
+        !backgroundKeys.has(fullKey(entry)) && { required: true }),
+      ...(mock.effect === 'write' && !isNeeded(entry) && !probes.has(entry) && { optional: true }),
+      ...(pace && learner.keepsPace(entry) && { pace }),
+    };
+  };
+  const at = (home: number) => kept.filter((entry) => entry.home === home && !isMadeAtStart(entry)).map(stored);
+  const recording = {
+    ...draft,
+    start: at(START),
+    steps: draft.steps.map((step, index) => ({ ...step, calls: at(index), response: withNoise(step.response) })),
+    shared: kept.filter((entry) => entry.home < START || isMadeAtStart(entry)).map(stored),
+  };
+  const { fresh, start: calls, steps, shared, ...head } = recording;
+  const blind_spots = blindSpotsOf(recording, playback.vocabularies).map(({ step_index: _index, ...spot }) => spot);
+  return { ...head, ...(blind_spots.length > 0 && { blind_spots }), fresh, start: calls, steps, shared };
+}
+
+/** A new connection may ask for any of them, except the descriptions of statements that only other suites run. */
+function sessionsWorthKeeping(sessions: MockGroup, own: readonly Entry[], foreign: readonly Entry[]): Set<Entry> {
+  const [ours, theirs] = [own, foreign].map((entries) => new Set(entries.map(({ meaning }) => meaning.operation)));
+  return new Set(
+    sessions.entries.filter(({ meaning }) => ours?.has(meaning.operation) || !theirs?.has(meaning.operation)),
+  );
+}

@@ -1,0 +1,62 @@
+import type { Suite } from '../suite/model.ts';
+import { Checker } from './matching/checker.ts';
+import { Playback } from './matching/playback.ts';
+import { Player } from './matching/player.ts';
+import { protocolNamed } from './protocols/index.ts';
+import type { Recording } from './recording/model.ts';
+import { type Replayed, SuiteReplay } from './replay.ts';
+import type { Sandbox } from './sandbox.ts';
+import { startReplay } from './start-replay.ts';
+import { type SpotOfSuite, withBlindSpots } from './strict.ts';
+
+/** Replays suites one after another, and decides when the app must be started anew. */
+export class Replayer {
+  private player: Player | undefined;
+  private previous: Suite | undefined;
+
+  constructor(
+    private readonly recordings: ReadonlyMap<Suite, Recording>,
+    private readonly sandbox: Sandbox,
+    private readonly options: { restart: boolean; freezeTime: boolean },
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  async run(suite: Suite, isLast: boolean): Promise<Replayed & { blindSpots: SpotOfSuite[] }> {
+    const { sandbox, options } = this;
+    const recording = this.recordings.get(suite) as Recording;
+    // A repeat gets a fresh app: in the same one, it would not meet what went wrong at the start, and pass.
+    const running = options.restart || suite === this.previous || !sandbox.stage.isUp ? undefined : this.player;
+    this.previous = suite;
+    const runOn = (player: Player) =>
+      new SuiteReplay(suite, recording, player, sandbox).run({ isLast: isLast || options.restart });
+
+    let replayed = await runOn(running ?? (await this.start(recording)));
+    if (running && lacksOnlyReads(replayed)) {
+      replayed = await runOn(await this.start(recording));
+      if (replayed.result.verdict === 'passed')
+        this.warn(`"${suite.name}" left out a read that an earlier suite had cached, and passed in a fresh app.`);
+    }
+    return withBlindSpots(replayed, recording, sandbox.strict);
+  }
+
+  private async start(own: Recording): Promise<Player> {
+    const { sandbox, options } = this;
+    const recordings = options.restart ? [own] : [...this.recordings.values()];
+    const playback = new Playback(recordings, protocolNamed, options.freezeTime);
+    this.player = new Player(playback, new Checker(playback), sandbox.credentials.add);
+    const latest = new Date(Math.max(...recordings.map(({ recorded_at }) => Date.parse(recorded_at))));
+    await startReplay(sandbox, this.player, options.freezeTime ? { at: latest.toISOString(), aheadMs: 0 } : undefined);
+    return this.player;
+  }
+}
+
+/** An earlier suite can fill a cache in ways that no recording shows. Only a fresh app tells that from a dropped read. */
+function lacksOnlyReads({ result, steps }: Replayed): boolean {
+  const failures = result.steps.flatMap((step) => step.failures);
+  const mismatches = steps.flatMap((step) => step.mismatches ?? []);
+  return (
+    failures.length > 0 &&
+    failures.every(({ type }) => type === 'mock') &&
+    mismatches.every(({ effect }) => effect === 'read')
+  );
+}

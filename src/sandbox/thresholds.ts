@@ -1,0 +1,97 @@
+// Every number that decides what replay tolerates, or how long it waits, with the reason for it.
+
+export const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];
+
+/** Values that the app makes. Lengths are in characters. */
+export const MADE = {
+  /** An alphabet is held only if two values from the next wider one would fit it less often than this. */
+  chance: 0.001,
+  /** A random value may be a little shorter or longer than both samples, as when it loses leading zeros. */
+  lengthSlack: { characters: 3, share: 0.2 },
+  /** A longer value is no id, token or hash, but content that cannot be read: encrypted, or in an unknown packing. */
+  longest: 2048,
+  /** From this length, two values are not equal by chance. So a new value may not be one that is known already. */
+  distinct: 6,
+  /** From this length, a value that both gates used in two places is the same value. Durations of 1 ms recur. */
+  recurring: 3,
+  /** From this length, a value that is a whole cell or member of an answer is replaced by the new one. */
+  carriedWhole: 4,
+  /** From this length it is replaced where it stands as a word in a longer text. */
+  carriedInText: 5,
+  /** From this length it is replaced inside a word too. */
+  carriedInWord: 12,
+  /** Fewer bytes than this, written in hex or base64, could be any word. */
+  bytes: 8,
+  /** How many of the latest values are looked for inside a new one, which keeps long runs from slowing down. */
+  remembered: 200,
+};
+
+/** Times from the app's clock, in seconds. */
+export const CLOCK = {
+  /** How far a time may be from its recorded distance: a share of that distance, within these bounds. */
+  slack: { least: 5, share: 0.02, most: MINUTE },
+  /** A date this close to the recording may be today's in some zone, even if a row holds it too. */
+  today: 39 * HOUR,
+  /** A date further away than this, which both gates agree on, is a constant. */
+  furthestDate: 800 * DAY,
+  /** A count of micro- or nanoseconds further away than this is an id that grows with time, such as a snowflake. */
+  furthestFineCount: 400 * DAY,
+  /** From this distance, the app may count in days, which summer time makes an hour shorter or longer. */
+  inDays: 22 * HOUR,
+};
+
+/** How two texts, or two runs of bytes, are lined up. */
+export const ALIGNMENT = {
+  /** Fewer equal words and signs than this, between two differences, may be equal by chance. */
+  anchor: 8,
+  /** Texts that need more insertions and removals than this have nothing in common but their ends. */
+  edits: 400,
+  /** Binary numbers share their high bytes for hours, so a range reaches this far over bytes that are not text. */
+  bytePadding: 8,
+  /** Longer lists are put in order only by members that are equal, since comparing each pair would be too slow. */
+  members: 200,
+  /** How many containers may lie inside each other. */
+  depth: 8,
+  /** The most that a packed container may unpack to. */
+  unpackedBytes: 64 * 2 ** 20,
+};
+
+/** The choice of a mock. */
+export const CHOICE = {
+  /** How many mocks of one group the second gate weighs against a call. */
+  weighed: 50,
+  /** How many steps ahead the second gate looks for a read that came early. */
+  stepsAhead: 10,
+  /** How many mocks of one group are considered as the nearest to a missed call. */
+  considered: 200,
+  /** The share of its words that an operation must have in common with a missed call to be shown as near. */
+  sharedWords: 0.4,
+  /** How many calls with the same operation a protocol may look at. */
+  similar: 20,
+};
+
+/** Waiting, in milliseconds. */
+export const WAIT_MS = {
+  /** The silence after which, while recording, the app's start, a step and a suite are over. */
+  recording: { start: 60, step: 20, suite: 250 },
+  /** The silence after a replayed suite in which a late call is still seen. It is longest in the second gate. */
+  replay: { suite: 5, last: 100, learning: 300 },
+  /** How long a step waits for calls that outlast its response. A blocking read or a long poll may never end. */
+  unfinished: 3000,
+  /** How long a call that must be made may still come after its step's response. Only a failing run waits so long. */
+  grace: 2000,
+  /** A call that takes this long may be one that the app stops waiting for. */
+  slowCall: 50,
+  /** How much longer than recorded an answer is held back for a step that does not end. */
+  heldAnswer: 1000,
+  /** The silence after which the app's work on a ready probe is over. It may go on after its answer. */
+  probe: 60,
+  /** The second gate waits this much longer between probes, so that it makes fewer than the first. */
+  slowerProbes: 100,
+  /** A write that comes sooner after an equal one, or after a ready probe, is no proof of a timer. */
+  betweenTicks: 100,
+  /** The longest that a fresh app is left without a request, to show which writes it makes by itself. */
+  idle: 5000,
+  /** Between the gates, so that whatever the app derives from the clock in whole seconds differs, and is learned. */
+  betweenGates: 1000,
+};

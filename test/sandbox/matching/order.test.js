@@ -1,0 +1,212 @@
+// Each rule of the choice of a mock, in replay and in the second gate, with no server.
+import { describe, expect, test } from 'vitest';
+import { Checker } from '../../../src/sandbox/matching/checker.ts';
+import { learnedRecording } from '../../../src/sandbox/matching/learned.ts';
+import { Learner } from '../../../src/sandbox/matching/learner.ts';
+import { SuiteMocks } from '../../../src/sandbox/matching/mocks.ts';
+import { Playback } from '../../../src/sandbox/matching/playback.ts';
+import { Player } from '../../../src/sandbox/matching/player.ts';
+import { Noise } from '../../../src/suite/noise.ts';
+
+/** A request is `{text, context}`, and its first word is its operation. */
+const vocabularies = () => ({
+  meaning: ({ text, context }) => ({
+    operation: text.split(' ')[0],
+    values: { args: text.split(' ').slice(1) },
+    context,
+  }),
+  describe: ({ text }) => text,
+});
+const EFFECTS = { GET: 'read', PUT: 'write', PING: 'session' };
+const request = (text, context) => ({
+  protocol: 'toy',
+  service: 'toy:1',
+  request: { text, ...(context && { context }) },
+});
+const mock = (text, response, { context, ...more } = {}) => ({
+  ...request(text, context),
+  effect: EFFECTS[text.split(' ')[0]],
+  response,
+  ...more,
+});
+const AT = new Date().toISOString();
+
+function frozen(value) {
+  if (typeof value === 'object') for (const part of Object.values(Object.freeze(value))) frozen(part);
+  return value;
+}
+
+/** It is frozen, so a test fails if a mock is changed in place. */
+const recording = (steps, more = {}) =>
+  frozen({
+    format_version: 2,
+    recorded_at: AT,
+    start: [],
+    shared: [],
+    steps: steps.map((calls, index) => ({ name: `step ${index + 1}`, at: AT, calls, response: {} })),
+    ...more,
+  });
+
+function driving(player, begin) {
+  const { playback } = player;
+  return {
+    player,
+    begin,
+    /** The answer and the name of the rule that gave it, or `miss`. */
+    ask(step, text, context) {
+      playback.step = step;
+      const answer = player.answer(request(text, context));
+      const [call] = player.takeFindings().calls;
+      return answer ? `${answer.response} ${call.why.split(' ')[0]}` : 'miss';
+    },
+    missing: (step) => player.requirements.missing(step).map(({ request }) => request.text),
+  };
+}
+
+function replay(own, ...others) {
+  const playback = new Playback([own, ...others], vocabularies);
+  const begin = (next) => playback.beginSuite(new SuiteMocks(next, [next], vocabularies));
+  begin(own);
+  return driving(new Player(playback, new Checker(playback), () => {}), begin);
+}
+
+function secondGate(draft) {
+  const learner = new Learner(draft, vocabularies, { reveal: (text) => text });
+  return { ...driving(new Player(learner.playback, learner, () => {})), learned: () => learnedRecording(learner) };
+}
+
+describe.each([
+  ['replay', replay],
+  ['the second gate', secondGate],
+])('in %s', (_name, play) => {
+  test("own: equal calls get their step's answers in order, once each", () => {
+    const { ask } = play(recording([[mock('GET a', 1), mock('GET a', 2)]], { shared: [mock('PING', 0)] }));
+    expect([ask(0, 'GET a'), ask(0, 'GET a'), ask(0, 'GET a')]).toEqual(['1 own', '2 own', 'miss']);
+  });
+
+  test('session: any number of times, in any step', () => {
+    const { ask } = play(recording([[], []], { shared: [mock('PING', 'pong')] }));
+    expect([ask(0, 'PING'), ask(1, 'PING')]).toEqual(['pong session', 'pong session']);
+  });
+
+  test("late: a read of the start takes its own mock, and leaves a later step's alone", () => {
+    const { ask } = play(recording([[], [mock('GET a', 'new')]], { start: [mock('GET a', 'old')] }));
+    expect([ask(0, 'GET a'), ask(1, 'GET a')]).toEqual(['old late', 'new own']);
+  });
+
+  test('late: no older answer follows a newer one', () => {
+    const { ask } = play(recording([[mock('GET a', 'old', { floating: true })], [mock('GET a', 'new')]]));
+    expect([ask(1, 'GET a'), ask(1, 'GET a')]).toEqual(['new own', 'new late']);
+  });
+
+  test('background: a floating write may come before its step, and once only', () => {
+    const { ask } = play(recording([[], [mock('PUT a', 1, { floating: true })]]));
+    expect([ask(0, 'PUT a'), ask(1, 'PUT a')]).toEqual(['1 background', 'miss']);
+  });
+
+  test("cached: what an earlier suite had asked goes before a later step's answer", () => {
+    const { ask } = play(recording([[], [mock('GET a', 'future')]], { shared: [mock('GET a', 'past')] }));
+    expect(ask(0, 'GET a')).toBe('past cached');
+  });
+
+  test('again: a read of the start may be repeated, and a write may not', () => {
+    const { ask } = play(recording([[]], { start: [mock('GET a', 1), mock('PUT a', 2)] }));
+    expect([ask(-1, 'GET a'), ask(-1, 'PUT a')]).toEqual(['1 own', '2 own']);
+    expect([ask(0, 'GET a'), ask(0, 'PUT a')]).toEqual(['1 again', 'miss']);
+  });
+
+  test('of two calls that differ only in their context, each gets its own mock', () => {
+    const [north, south] = [{ tenant: 'north' }, { tenant: 'south' }];
+    const { ask } = play(recording([[mock('GET a', 'n', { context: north }), mock('GET a', 's', { context: south })]]));
+    expect([ask(0, 'GET a', south), ask(0, 'GET a', north)]).toEqual(['s own', 'n own']);
+  });
+});
+
+test('early: only the second gate takes the read of a later step, which then floats', () => {
+  const draft = recording([[], [mock('GET a', 1)]]);
+  expect(replay(draft).ask(0, 'GET a')).toBe('miss');
+  const gate = secondGate(draft);
+  expect(gate.ask(0, 'GET a')).toBe('1 early');
+  expect(replay(gate.learned()).ask(0, 'GET a')).toBe('1 background');
+});
+
+test('recurring: a probe is answered any number of times, until the app is ready', () => {
+  const { ask } = replay(recording([[]], { start: [mock('PUT probe-1', 'ok', { probe: true })] }));
+  expect([ask(-1, 'PUT probe-7'), ask(-1, 'PUT probe-8'), ask(0, 'PUT probe-9')]).toEqual([
+    'ok recurring',
+    'ok recurring',
+    'miss',
+  ]);
+});
+
+test("the second gate prefers an equal read elsewhere to a guess, and its own write to another step's", () => {
+  const gate = secondGate(
+    recording([[mock('GET 1', 'one'), mock('PUT 5', 'five')], [mock('PUT 6', 'six')]], {
+      shared: [mock('GET 2', 'two')],
+    }),
+  );
+  expect([gate.ask(0, 'GET 2'), gate.ask(0, 'PUT 6')]).toEqual(['two cached', 'five own']);
+});
+
+test('context is compared, but not with a recording of format 1', () => {
+  const steps = [[mock('GET a', 1)]];
+  expect(replay(recording(steps)).ask(0, 'GET a', { role: 'admin' })).toBe('miss');
+  expect(replay(recording(steps, { format_version: 1 })).ask(0, 'GET a', { role: 'admin' })).toBe('1 own');
+});
+
+test("a step's noise may name a part of a call", () => {
+  const { ask, player } = replay(recording([[mock('PUT a 1', 1), mock('GET a 1', 2)]]));
+  player.playback.namedNoise = [new Noise(['call:args[1] in PUT'])];
+  expect([ask(0, 'PUT b 2'), ask(0, 'GET a 2'), ask(0, 'PUT a 2')]).toEqual(['miss', 'miss', '1 own']);
+});
+
+describe('calls that must be made', () => {
+  const required = (text) => mock(text, 1, { required: true });
+
+  test('a read is required if both gates made it in its step, and never in the background', () => {
+    const calls = [
+      mock('GET both', 1),
+      mock('GET once', 1),
+      mock('GET poll', 1),
+      mock('GET poll', 1, { floating: true }),
+    ];
+    const gate = secondGate(recording([calls]));
+    for (const text of ['GET both', 'GET poll']) gate.ask(0, text);
+    expect(replay(gate.learned()).missing(0)).toEqual(['GET both']);
+  });
+
+  test('a write that only the first gate made is a blind spot', () => {
+    const learned = secondGate(recording([[mock('PUT a', 1)]])).learned();
+    expect(learned.blind_spots).toMatchObject([{ step_name: 'step 1', path: 'call:unmade in PUT' }]);
+    expect(replay(learned).missing(0)).toEqual([]);
+  });
+
+  test('a read that this app has made before may be cached, unless the recording shows it repeated', () => {
+    const missingAfter = (first, second) => {
+      const { ask, begin, missing } = replay(first, second);
+      ask(0, 'GET a');
+      begin(second);
+      return missing(0);
+    };
+    const asking = () => recording([[required('GET a')]]);
+    expect(missingAfter(recording([[]], { shared: [mock('GET a', 1)] }), asking())).toEqual([]);
+    expect(missingAfter(asking(), asking())).toEqual(['GET a']);
+  });
+
+  test('equal reads of one step are required once, and those of two steps twice', () => {
+    const { ask, missing } = replay(recording([[required('GET a'), required('GET a')], [required('GET a')]]));
+    ask(0, 'GET a');
+    expect([missing(0), missing(1)]).toEqual([[], ['GET a']]);
+  });
+});
+
+test('an answer that the app did not wait for is held back until the step has its response', async () => {
+  const { player } = replay(recording([[mock('GET a', 1, { pace: { ms: 600_000, outlasts_step: true } })]]));
+  const events = [];
+  const due = player.answer(request('GET a')).due.then(() => events.push('answer'));
+  await new Promise(setImmediate);
+  events.push('response');
+  player.stepIsAnswered();
+  await due;
+  expect(events).toEqual(['response', 'answer']);
+});
