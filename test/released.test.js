@@ -31,6 +31,7 @@ test('a suite and a recording of version 1 replay, in each protocol, and still c
 
   const { code, json, stderr } = await replay(work, []);
   expect(code, stderr).toBe(0);
+  expect(stderr.match(/Record again to tighten/g)).toHaveLength(1);
   expect(json.per_suite[0].steps[0].total_calls).toBe(5);
   expect((await replay(work, [], { OTHER_NAME: 'bob' })).code).toBe(1);
 });

@@ -111,7 +111,10 @@ const step = closed(
     assert: list('A list of assertions.', ref('assertion')),
     response: ref('sample'),
     resp: ref('sample'),
-    noise: list('A list of JSONPaths whose values may vary.', { type: 'string', description: 'A JSONPath.' }),
+    noise: list('A list of JSONPaths whose values may vary.', {
+      type: 'string',
+      description: 'A JSONPath, header:NAME or call:PATH.',
+    }),
     idempotent: flag('true says that sending the same body twice is harmless.'),
   },
   choice({ required: ['include'] }, {}, { required: ['url'] }),

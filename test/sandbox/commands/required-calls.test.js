@@ -1,0 +1,55 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { appSource, sandboxProject } from '../../support/sandbox.js';
+import { serve } from '../../support/server.js';
+import { get, suiteFiles } from '../../support/suites.js';
+
+test('a check that is dropped from one route is red, and --verbose says why each call got its mock', async () => {
+  const app = appSource(`{ '/page': async (query) => {
+    if (env.BUG !== query.get('n')) await call('GET', '/tokens/visitor');
+    return call('GET', '/pages/' + query.get('n'));
+  } }`);
+  const { record, replay } = await sandboxProject(app, suiteFiles({ a: [get('/page?n=1')], b: [get('/page?n=2')] }));
+  await record();
+  expect(await replay(['--verbose'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/matched +http GET \S+\/tokens\/visitor.*\n +own \(step 1\): it is the next/),
+  });
+  for (const BUG of ['1', '2'])
+    expect(await replay([], { BUG })).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/read was not made.*visitor/s),
+    });
+});
+
+test('a read that another suite has cached in another way is looked for again in a fresh app', async () => {
+  const app = appSource(`{
+    '/one': async () => (state.row ??= await call('GET', '/rows/1')),
+    '/all': async () => { await call('GET', '/rows'); state.row = { url: '/rows/1' } },
+  }`);
+  const { record, replay } = await sandboxProject(app, suiteFiles({ a: [get('/one')], b: [get('/all')] }));
+  await record();
+  expect(await replay(['reprise/tests/b.json', 'reprise/tests/a.json'])).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('passed in a fresh app'),
+  });
+});
+
+test.each([
+  ['answers at once', 0],
+  ['works on until the slow answer has come', 900],
+])('an app that silently stops waiting, and %s, does so in replay too', async (_name, workMs) => {
+  const slow = await serve(() => sleep(700, { cents: 640 }));
+  const app = appSource(`{ '/price': async () => {
+    const quote = fetch(env.SLOW_URL).then((response) => response.json());
+    const { cents } = await Promise.race([quote, sleep(300, { cents: Number(env.BUG ?? 500) })]);
+    await sleep(${workMs});
+    return { cents };
+  } }`);
+  const { record, replays, replay } = await sandboxProject(app, suiteFiles({ a: [get('/price')] }), {
+    SLOW_URL: slow.url,
+  });
+  expect((await record()).blind_spots).toEqual([]);
+  await replays();
+  expect((await replay([], { BUG: '5' })).code).toBe(1);
+});
