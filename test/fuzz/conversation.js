@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { equal } from '../../src/json/compare.ts';
 import { parseJson, stringifyJson } from '../../src/json/text.ts';
+import { Cancellations } from '../../src/sandbox/protocols/giving-up.ts';
 import { ProtocolError } from '../../src/sandbox/protocols/protocol.ts';
 import { Wire } from '../../src/sandbox/protocols/wire.ts';
 import { orRefusal } from './fuzz.js';
@@ -36,6 +37,7 @@ async function converse(serve, messages) {
   const wire = () => new Wire(new MemorySocket());
   const ignore = () => {};
   const link = { app: wire(), service: wire(), destination: { host: 'service.test', port: 1 }, maxBytes: 2 ** 20 };
+  Object.assign(link, { currentStep: ignore, lastEffect: ignore, cancellations: new Cancellations() });
   const startTls = () => Promise.reject(new ProtocolError('there is no TLS here'));
   let outcome;
   const isBusy = () => !outcome && !link.app.socket.isAwaited && !link.service.socket.isAwaited;

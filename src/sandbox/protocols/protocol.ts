@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../../json/value.ts';
 import type { Call, Destination, Effect, PendingCall, Vocabulary } from '../call.ts';
+import type { Cancellations } from './giving-up.ts';
 import type { Wire } from './wire.ts';
 
 /** Turns a connection's bytes into calls while recording, and calls into bytes in replay. */
@@ -23,6 +24,10 @@ export interface Link {
   maxBytes: number;
   /** A credential that passed by. */
   secret(value: string): void;
+  /** A value that is the same throughout a step, and another in each other step. */
+  currentStep(): unknown;
+  /** Shared by the app's connections to this port. */
+  cancellations: Cancellations;
   /** Something that the user should know, said once. */
   warn(message: string): void;
 }

@@ -1,8 +1,13 @@
 import type { Duplex } from 'node:stream';
 
+/** How much is read ahead to find a connection's end. An app that sends more than this has not given up. */
+const MAX_AHEAD = 2 ** 20;
+
 /** One side of a connection, read when the reader is ready. A reset counts as its end. */
 export class Wire {
   private hold: Promise<unknown> | undefined;
+  /** What `closes` had to read, which is still to be handed out. */
+  private ahead: Buffer | undefined;
 
   constructor(readonly socket: Duplex) {
     socket.on('error', () => {});
@@ -10,7 +15,33 @@ export class Wire {
 
   /** The bytes that have come, or undefined at the end, and when `signal` ends the wait. */
   async read(signal?: AbortSignal): Promise<Buffer | undefined> {
-    return (await this.hasBytes(signal)) ? (this.socket.read() as Buffer) : undefined;
+    const { ahead } = this;
+    this.ahead = undefined;
+    return ahead ?? ((await this.hasBytes(signal)) ? (this.socket.read() as Buffer) : undefined);
+  }
+
+  /** Resolves to true when the other side has closed, and to false once `signal` is aborted. No byte is lost. */
+  async closes(signal?: AbortSignal): Promise<boolean> {
+    const { socket } = this;
+    while (socket.readable && !signal?.aborted) {
+      // A stream tells of its end only when all that came before has been read.
+      if ((this.ahead?.length ?? 0) > MAX_AHEAD) await this.first(['close'], signal);
+      else if ((await this.hasBytes(signal)) && !signal?.aborted)
+        this.ahead = Buffer.concat([this.ahead ?? Buffer.alloc(0), socket.read() as Buffer]);
+    }
+    return !signal?.aborted;
+  }
+
+  /** Resolves as `work` does, and calls `onClose` if the other side closes before that. */
+  async watching<T>(work: Promise<T>, onClose: () => void): Promise<T> {
+    const done = new AbortController();
+    const watch = this.closes(done.signal).then((isClosed) => isClosed && onClose());
+    try {
+      return await work;
+    } finally {
+      done.abort();
+      await watch;
+    }
   }
 
   /** Waits for bytes without taking them. False at the end, and when `signal` is aborted. */

@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { type Dial, dialDirectly, isLoopback } from '../../runner/http/dial.ts';
 import { reasonOf } from '../../system/errors.ts';
 import { type Destination, serviceName } from '../call.ts';
+import { Cancellations } from '../protocols/giving-up.ts';
 import { Wire } from '../protocols/wire.ts';
 import type { Interceptor } from '../tls/interceptor.ts';
 
@@ -13,6 +14,22 @@ export interface ProxySettings {
   warn(message: string): void;
   /** A connection broke for a reason that the user must hear of. */
   problem(service: string, message: string): void;
+}
+
+/** What the tape or the answers know of the run's progress. Without it, the whole run counts as one step. */
+export interface Steps {
+  /** See `Link.currentStep`. */
+  currentStep?(): unknown;
+}
+
+/** Gives each port its own `Cancellations`. The host is left out, as a client may cancel by address what it began by name. */
+export function cancellationsByPort(): (destination: Destination) => Cancellations {
+  const byPort = new Map<number, Cancellations>();
+  return ({ port }) => {
+    const cancellations = byPort.get(port) ?? new Cancellations();
+    byPort.set(port, cancellations);
+    return cancellations;
+  };
 }
 
 /** Serves one connection. `dial` reaches the real service; what it opens is closed with the connection. */

@@ -2,11 +2,13 @@ import { reasonOf } from '../../system/errors.ts';
 import { serviceName, type Tape } from '../call.ts';
 import type { RecordLink } from '../protocols/protocol.ts';
 import { tcp } from '../protocols/tcp/index.ts';
-import type { ProxySettings, Serve } from './proxy.ts';
+import { cancellationsByPort, type ProxySettings, type Serve, type Steps } from './proxy.ts';
 import { firstToSpeak, sniff } from './sniff.ts';
 
 /** Connects the app with the real service, and has their protocol take down what they say. */
-export function recording(tape: Tape, { tls, maxBytes, warn }: ProxySettings): Serve {
+export function recording(tape: Tape & Steps, { tls, maxBytes, warn }: ProxySettings): Serve {
+  const cancellationsAt = cancellationsByPort();
+  const currentStep = () => tape.currentStep?.();
   return async (plain, destination, dial) => {
     const name = serviceName(destination);
     const begin = (protocol: string, request: Parameters<RecordLink['begin']>[0]) =>
@@ -27,7 +29,12 @@ export function recording(tape: Tape, { tls, maxBytes, warn }: ProxySettings): S
       const startTls = () => tls.between(app, service, destination);
       if (protocol !== 'tls') {
         const link = { app, service, destination, secure, maxBytes, warn, secret: tape.secret, startTls };
-        return protocol.record({ ...link, begin: (request) => begin(protocol.name, request) });
+        return protocol.record({
+          ...link,
+          currentStep,
+          cancellations: cancellationsAt(destination),
+          begin: (request) => begin(protocol.name, request),
+        });
       }
       wires = await startTls();
     }

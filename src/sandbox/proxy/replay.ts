@@ -1,16 +1,17 @@
-import type { JsonObject } from '../../json/value.ts';
+import { isObject, type JsonObject } from '../../json/value.ts';
 import { type Answer, type Answers, type Destination, type Effect, serviceName } from '../call.ts';
 import { protocolNamed } from '../protocols/index.ts';
 import type { Protocol } from '../protocols/protocol.ts';
 import { tcp } from '../protocols/tcp/index.ts';
-import type { ProxySettings, Serve } from './proxy.ts';
+import { cancellationsByPort, type ProxySettings, type Serve, type Steps } from './proxy.ts';
 import { firstToSpeak, sniff } from './sniff.ts';
 
 /** How long an app on an unknown port may stay silent before it is taken to be waiting for a greeting. */
 const SILENCE_MS = 150;
 
 /** Answers in the service's place. It never dials. */
-export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettings): Serve {
+export function replaying(answers: Answers & Steps, { tls, maxBytes, warn }: ProxySettings): Serve {
+  const cancellationsAt = cancellationsByPort();
   const services = answers.services().map(({ protocol, service }) => ({ protocol: protocolNamed(protocol), service }));
 
   /** A service that speaks first gives no bytes to tell it by, so the recording has to say where one is. */
@@ -46,11 +47,15 @@ export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettin
         let lastEffect: Effect | undefined;
         const take = (answer: Answer | undefined) => {
           lastEffect = answer?.effect;
-          if (answer?.due) wire.holdUntil(answer.due);
+          // A call that the app gave up on is timed by its protocol, which may have a part of the answer to send first.
+          const isGivenUp = isObject(answer?.response) && answer.response.gave_up !== undefined;
+          if (answer?.due && !isGivenUp) wire.holdUntil(answer.due);
           return answer?.response;
         };
         return protocol.replay({
           ...{ app, destination, secure, maxBytes, warn, secret: answers.secret, startTls },
+          currentStep: () => answers.currentStep?.(),
+          cancellations: cancellationsAt(destination),
           lastEffect: () => lastEffect,
           answer: (request) => take(answers.answer(about(request))),
           tryAnswer: (request) => take(answers.tryAnswer(about(request))),

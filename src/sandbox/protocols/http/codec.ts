@@ -43,6 +43,9 @@ export class HttpDecoder {
   private readonly reader = this.messages();
   private parts: Part[] = [];
   private ended = false;
+  /** Of the body that is being read: its whole chunks, and whether the bytes in the queue are more of it. */
+  private wholeChunks: Buffer[] = [];
+  private isQueueOfBody = false;
 
   constructor(
     private readonly maxBytes: number,
@@ -58,6 +61,12 @@ export class HttpDecoder {
   end(): Part[] {
     this.ended = true;
     return this.resume();
+  }
+
+  /** What has come of a body that is not whole yet. */
+  bodySoFar(): Buffer {
+    const queued = this.isQueueOfBody ? this.queue.peek(this.queue.length) : undefined;
+    return Buffer.concat(queued ? [...this.wholeChunks, queued] : this.wholeChunks);
   }
 
   private resume(): Part[] {
@@ -109,20 +118,20 @@ export class HttpDecoder {
   }
 
   private *chunks(): Generator<void, Buffer> {
-    const chunks: Buffer[] = [];
     for (let total = 0; ; ) {
       const size = Number.parseInt(/^[\da-f]+(?=\s*(?:;|$))/i.exec(yield* this.line(MAX_LINE))?.[0] ?? '', 16);
       if (Number.isNaN(size)) throw new ProtocolError('an HTTP chunk has no valid size');
       if (size === 0) break;
       total = this.limited(total + size);
-      chunks.push(yield* this.bytes(size));
+      this.wholeChunks.push(yield* this.bytes(size));
       if ((yield* this.line(MAX_LINE)) !== '') throw new ProtocolError('an HTTP chunk is longer than its size');
     }
     yield* this.headers();
-    return Buffer.concat(chunks);
+    return Buffer.concat(this.wholeChunks.splice(0));
   }
 
   private *rest(): Generator<void, Buffer> {
+    this.isQueueOfBody = true;
     while (!this.ended) {
       this.limited(this.queue.length);
       yield;
@@ -131,7 +140,9 @@ export class HttpDecoder {
   }
 
   private *bytes(size: number): Generator<void, Buffer> {
+    this.isQueueOfBody = true;
     while (this.queue.length < size) yield;
+    this.isQueueOfBody = false;
     return this.queue.take(size) ?? Buffer.alloc(0);
   }
 

@@ -3,13 +3,21 @@ import type { Header } from '../../../runner/http/message.ts';
 import { percentDecoded } from '../../../system/escapes.ts';
 import { credentialsIn, isSecretField, isSecretHeader, MASK } from '../../../system/secrets.ts';
 
-type Tell = (secret: string) => void;
+export type Tell = (secret: string) => void;
 
 /** They prove who asks, or when, and say nothing of what is asked. */
 const SIGNING =
   /^(?:sig|signature|x-amz-(?:signature|credential|date|security-token)|x-goog-(?:signature|credential|date)|oauth_(?:signature|nonce|timestamp|token|consumer_key)|awsaccesskeyid|appid|apitoken)$/i;
 /** These name data as often as a credential, so only a long value is taken for one. */
 const DOUBTFUL = /^(?:key|token|auth)$/i;
+/** The endings of header names that stand for a credential, or for a signature that is made with one. */
+const NAMES_A_PROOF =
+  /(?:token|secret|credentials?|signature|hmac|assertion|(?:^|[-_])(?:sig|sign|auth|authentication|pass|otp|dpop))(?:[-_](?:sha)?\d+|[-_]v\d)?$/;
+/** Headers with these words name data as often as a credential. */
+const MAY_NAME_A_KEY = /key|secret|token|session|licen[cs]e|(?:^|[-_])auth(?:$|[-_])/;
+/** A key or a token of these kinds says what is asked for, so it has to match. */
+const NAMES_DATA = /idempoten|dedup|partition|routing|cache|page|continuation|next|sync|lock|object|surrogate|key-id/;
+const JWT = /^eyJ[\w-]+\.[\w-]+\.[\w-]*$/;
 const LONG = 16;
 const MAX_KEY = 512;
 /** One unbroken run of letters and digits, as API keys have and as paths, file names and UUIDs do not. */
@@ -29,13 +37,39 @@ export function maskedCredentials(headers: readonly Header[]): Header[] {
   const masked = new Map<string, string>();
   for (const [name, value] of headers) {
     if (!isSecretHeader(name) || OF_THE_MACHINE.test(name)) continue;
-    const [word = ''] = value.toLowerCase().split(' ', 1);
-    const scheme = SCHEMES.find((known) => known.toLowerCase() === word);
-    const credential = scheme ? value.slice(scheme.length).trim() : value;
+    const { scheme, credential } = splitScheme(value);
     const parts = scheme === 'Basic' ? Buffer.from(credential, 'base64').toString().split(':') : [credential];
     if (!parts.every((part) => LOST.test(part))) masked.set(name.toLowerCase(), scheme ? `${scheme} ${MASK}` : MASK);
   }
   return [...masked];
+}
+
+function splitScheme(value: string): { scheme: string | undefined; credential: string } {
+  const [word = ''] = value.toLowerCase().split(' ', 1);
+  const scheme = SCHEMES.find((known) => known.toLowerCase() === word);
+  return { scheme, credential: scheme ? value.slice(scheme.length).trim() : value };
+}
+
+/**
+ * For a header that is not one of the well-known credentials: `***` if its name or its value gives it away as one all
+ * the same, as `X-Gitlab-Token` and `X-Hub-Signature-256` do; otherwise undefined.
+ */
+export function maskedIfSecret(name: string, value: string, tell: Tell): string | undefined {
+  const { scheme, credential } = splitScheme(value);
+  if (LOST.test(credential)) return undefined;
+  if (scheme === 'Bearer' || (scheme === 'Basic' && Buffer.from(credential, 'base64').includes(':'))) {
+    for (const secret of credentialsIn('authorization', value)) tell(secret);
+    return `${scheme} ${MASK}`;
+  }
+  if (NAMES_DATA.test(name)) return undefined;
+  const isDoubtful = MAY_NAME_A_KEY.test(name) && value.length >= LONG;
+  const isSecret = NAMES_A_PROOF.test(name) || JWT.test(value) || (isDoubtful && looksGenerated(value));
+  if (isSecret || isDoubtful) tell(value);
+  return isSecret ? MASK : undefined;
+}
+
+function looksGenerated(value: string): boolean {
+  return value.length <= MAX_KEY && GENERATED.test(value);
 }
 
 export function tellHeaders(headers: readonly Header[], tell: Tell): void {
@@ -48,6 +82,12 @@ export function tellFields(value: Json | undefined, tell: Tell, name = ''): void
   if (Array.isArray(value)) for (const item of value) tellFields(item, tell, name);
   else if (!isScalar(value)) for (const [key, item] of Object.entries(value)) tellFields(item, tell, key);
   else if (typeof value === 'string' && isCredential(name, value)) tell(value);
+}
+
+/** The same for JSON that cannot be parsed, because it is cut short or is one event of a stream. */
+export function tellFieldsInText(text: string, tell: Tell): void {
+  for (const [, name = '', value = ''] of text.matchAll(/"([\w-]{1,64})"\s*:\s*"([^"]*)/g))
+    tellFields(value.replaceAll('\\/', '/'), tell, name);
 }
 
 function isCredential(name: string, value: string): boolean {
@@ -67,9 +107,7 @@ export function withoutLogin(url: string, tell: Tell): string {
 export function withoutKeys(target: string, tell: Tell): string {
   return target.replace(/(?<=[?&])([^=&]+)=([^&]*)/g, (whole, name: string, encoded: string) => {
     const value = percentDecoded(encoded);
-    const isKey = DOUBTFUL.test(name)
-      ? value.length <= MAX_KEY && GENERATED.test(value)
-      : SIGNING.test(name) || isSecretField(name);
+    const isKey = DOUBTFUL.test(name) ? looksGenerated(value) : SIGNING.test(name) || isSecretField(name);
     if (!isKey || LOST.test(value)) {
       tellFields(value, tell, name);
       return whole;

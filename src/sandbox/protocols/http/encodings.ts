@@ -1,4 +1,4 @@
-import { brotliCompressSync, constants, deflateSync, gzipSync } from 'node:zlib';
+import { brotliCompressSync, brotliDecompressSync, constants, deflateSync, gzipSync, unzipSync } from 'node:zlib';
 import { member } from '../../../json/value.ts';
 import { decompress, tooLarge } from '../../../runner/http/decompress.ts';
 import { type Header, headerValue } from '../../../runner/http/message.ts';
@@ -21,6 +21,19 @@ export async function unpack(bytes: Buffer, headers: readonly Header[], maxBytes
   } catch (error) {
     if (reasonOf(error) === tooLarge(maxBytes).message) throw overLimit('an HTTP body', maxBytes);
     return undefined;
+  }
+}
+
+/** As much as can be unpacked of a body that is cut short. What cannot is dropped, as a credential in it would stay unseen. */
+export function unpackStart(bytes: Buffer, headers: readonly Header[], maxBytes: number): Buffer {
+  const encoding = headerValue(headers, 'content-encoding')?.toLowerCase() ?? 'identity';
+  if (encoding === 'identity') return bytes;
+  try {
+    return encoding === 'br'
+      ? brotliDecompressSync(bytes, { finishFlush: constants.BROTLI_OPERATION_FLUSH, maxOutputLength: maxBytes })
+      : unzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: maxBytes });
+  } catch {
+    return Buffer.alloc(0);
   }
 }
 

@@ -4,15 +4,13 @@ import { errorCode } from '../../../system/errors.ts';
 import { explainFailure, isTlsError } from '../../tls/failures.ts';
 import { type Link, ProtocolError, type RecordLink } from '../protocol.ts';
 import type { Wire } from '../wire.ts';
-import { encodeHead, type Head, HttpDecoder, type Part, statusOf } from './codec.ts';
+import { encodeHead, type Head, HttpDecoder, statusOf } from './codec.ts';
 import { requests, reset, wantsClose } from './connection.ts';
+import { effectOf } from './effect.ts';
 import { readableEncodings } from './encodings.ts';
-import { effectOf } from './meaning.ts';
 import { hostOf, methodOf, toRequest } from './request.ts';
-import { toResponse } from './response.ts';
+import { toResponse, toUnfinished } from './response.ts';
 
-/** How long an answer is read on after the app has left it. A step waits only a little longer for its calls. */
-const READ_ON_MS = 2000;
 const NOTHING = Buffer.alloc(0);
 
 export async function record(link: RecordLink): Promise<void> {
@@ -50,22 +48,29 @@ class Relay {
     const method = methodOf(head);
     const request = await toRequest(head, body, link);
     const call = link.begin(request);
-    const end = (response: JsonObject) => call.end(effectOf(request), response);
+    let hasAppLeft = false;
+    const end = (response: JsonObject) =>
+      call.end(effectOf(request, response), hasAppLeft ? { ...response, gave_up: 'closed' } : response);
+    const answer = new Passing(method, link);
+    const appLeft = () => {
+      hasAppLeft = true;
+      // The call ends at once, so that the step need not wait for the service.
+      end(answer.head ? toUnfinished(answer.head, answer.stop(), link) : {});
+      link.service.end();
+    };
     try {
       await link.service.write(Buffer.concat([encodeHead(forwarded(head, body, link)), body]));
-      const { answer, lastBytes, isEndless } = await passAnswer(method, link);
-      if (answer?.body) {
+      // A client that has closed only its own side still reads, so an answer that had not begun is passed on and kept.
+      const lastBytes = await link.app.watching(answer.pass(), appLeft);
+      if (answer.head && answer.body) {
         // The call ends before the app has its last bytes, so that a step cannot be over first.
         end(await toResponse(method, answer.head, answer.body, link));
         await link.app.write(lastBytes ?? NOTHING);
         return lastBytes !== undefined && !wantsClose(answer.head);
       }
+      if (hasAppLeft) return false;
       this.checkTls();
-      if (isEndless)
-        link.warn(
-          `the app left the answer to ${method} ${request.url}, which went on. It is recorded without its body`,
-        );
-      if (answer) end({ ...(await toResponse(method, answer.head, NOTHING, link)), closes: true });
+      if (answer.head) end({ ...(await toResponse(method, answer.head, NOTHING, link)), closes: true });
       else if (errorCode(this.failure) !== 'ECONNRESET') end({ closes: true });
       else {
         end({ resets: true });
@@ -83,27 +88,42 @@ class Relay {
   }
 }
 
-interface Passed {
-  /** As far as it came. */
-  answer: Part | undefined;
-  /** Those that made it whole, which the app has not had yet. There are none when the service closed. */
-  lastBytes?: Buffer | undefined;
-  isEndless?: boolean;
-}
+/** An answer on its way from the service to the app. */
+class Passing {
+  head: Head | undefined;
+  /** Set once it is whole. */
+  body: Buffer | undefined;
+  private readonly decoder: HttpDecoder;
+  private readonly stopped = new AbortController();
 
-/** Passes an answer on as it comes. It is read to its end even when the app reads no more of it, or has gone. */
-async function passAnswer(method: string, { app, service, maxBytes }: RecordLink): Promise<Passed> {
-  const decoder = new HttpDecoder(maxBytes, method);
-  let answer: Part | undefined;
-  let patience: AbortSignal | undefined;
-  for (;;) {
-    if (answer && !app.socket.writable) patience ??= AbortSignal.timeout(READ_ON_MS);
-    const bytes = await service.read(patience);
-    if (patience?.aborted) return { answer, isEndless: true };
-    for (const part of bytes ? decoder.push(bytes) : decoder.end())
-      if (!answer?.body && statusOf(part.head) >= 200) answer = part;
-    if (answer?.body || !bytes) return { answer, lastBytes: bytes };
-    await app.write(bytes, maxBytes);
+  constructor(
+    method: string,
+    private readonly link: RecordLink,
+  ) {
+    this.decoder = new HttpDecoder(link.maxBytes, method);
+  }
+
+  /**
+   * Passes it on as it comes, to its end, even when the app reads no more of it. Resolves to the bytes that made it
+   * whole, which the app has not had yet. There are none when the service closed.
+   */
+  async pass(): Promise<Buffer | undefined> {
+    const { app, service, maxBytes } = this.link;
+    const { signal } = this.stopped;
+    for (;;) {
+      const bytes = await service.read(signal);
+      if (signal.aborted) return undefined;
+      for (const part of bytes ? this.decoder.push(bytes) : this.decoder.end())
+        if (!this.body && statusOf(part.head) >= 200) ({ head: this.head, body: this.body } = part);
+      if (this.body || !bytes) return bytes;
+      await app.write(bytes, maxBytes);
+    }
+  }
+
+  /** Returns the body so far. */
+  stop(): Buffer {
+    this.stopped.abort();
+    return this.decoder.bodySoFar();
   }
 }
 

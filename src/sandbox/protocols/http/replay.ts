@@ -4,27 +4,39 @@ import { isSecretHeader } from '../../../system/secrets.ts';
 import { MISS, type ReplayLink } from '../protocol.ts';
 import { requests, reset, wantsClose } from './connection.ts';
 import { methodOf, toRequest } from './request.ts';
-import { encodeResponse } from './response.ts';
+import { encodeResponse, encodeUnfinished } from './response.ts';
 
 const MISSED = { status: 502, headers: { 'content-type': 'application/json' }, body: JSON.stringify({ error: MISS }) };
 /** Each one doubles the number of requests that are tried. */
 const MAX_CREDENTIALS = 5;
 
 export async function replay(link: ReplayLink): Promise<void> {
+  const { app } = link;
   for await (const [head, body] of requests(link)) {
     const response = answerTo(await toRequest(head, body, link), link);
-    const { status, closes, resets } = objectOf(response);
-    if (resets) return reset(link.app);
-    if (status !== undefined || !closes)
-      await link.app.write(encodeResponse(methodOf(head), response, wantsClose(head)));
+    const { status, closes, resets, gave_up, unfinished } = objectOf(response);
+    if (unfinished) await app.write(encodeUnfinished(response));
+    if (gave_up) await app.closes();
+    if (resets) return reset(app);
+    if (unfinished || (status === undefined && (closes || gave_up))) return;
+    await app.write(encodeResponse(methodOf(head), response, wantsClose(head)));
     if (closes || wantsClose(head)) return;
   }
 }
 
-/** A request needs the recorded credentials, but may have more: a jar holds the cookies of whatever ran before. */
+/**
+ * A request may have a cookie where the recorded one had none: a jar holds the cookies of whatever ran before. Any
+ * other credential that it has added is moved to its context, where it misses, unless the recording is of format 1.
+ */
 function answerTo(request: JsonObject, link: ReplayLink): Json {
-  for (const headers of withFewerCredentials(objectOf(request.headers))) {
-    const response = link.tryAnswer({ ...request, headers });
+  const all = objectOf(request.headers);
+  for (const headers of withFewerCredentials(all)) {
+    const added = Object.entries(all).filter(([name]) => name !== 'cookie' && !Object.hasOwn(headers, name));
+    const response = link.tryAnswer({
+      ...request,
+      headers,
+      ...(added.length > 0 && { added_credentials: Object.fromEntries(added) }),
+    });
     if (response !== undefined) return response;
   }
   return link.answer(request) ?? MISSED;

@@ -6,8 +6,8 @@ import { byName, fieldsOf } from '../../../system/fields.ts';
 import { fromStored, toStored } from '../bytes.ts';
 import type { Link } from '../protocol.ts';
 import { encodeHead, type Head, hasNoBody, statusLine, statusOf } from './codec.ts';
-import { tellFields, tellHeaders } from './credentials.ts';
-import { pack, unpack } from './encodings.ts';
+import { tellFields, tellFieldsInText, tellHeaders } from './credentials.ts';
+import { pack, unpack, unpackStart } from './encodings.ts';
 
 const OF_THE_CONNECTION = ['connection', 'keep-alive', 'transfer-encoding', 'trailer', 'upgrade', 'alt-svc'];
 const NAMES_A_CREDENTIAL = /(?:token|secret|api[-_]?key)["=]/i;
@@ -24,6 +24,16 @@ export async function toResponse(method: string, head: Head, bytes: Buffer, link
   return { status: statusOf(head), headers: storedHeaders(kept), body, ...(!plain && { packed: true }) };
 }
 
+/** An answer as far as it had come when the app closed the connection. Its length is kept, since an app may go by it. */
+export function toUnfinished(head: Head, bytes: Buffer, link: Link): JsonObject {
+  const plain = unpackStart(bytes, head.headers, link.maxBytes);
+  const kept = withoutHeaders(head.headers, OF_THE_CONNECTION);
+  tellHeaders(kept, link.secret);
+  tellFieldsInText(plain.toString(), link.secret);
+  const body = toStored(plain);
+  return { status: statusOf(head), headers: storedHeaders(kept), body, unfinished: true, gave_up: 'closed' };
+}
+
 /** Some OAuth servers answer with a form. */
 function fieldsIn(body: string): Json | undefined {
   return jsonIn(body) ?? (/\s/.test(body.trim()) ? undefined : fieldsOf(body.trim()));
@@ -33,12 +43,31 @@ function storedHeaders(headers: readonly Header[]): JsonObject {
   return byName(headers.map(([name, value]) => [name.toLowerCase(), value]));
 }
 
+function headersOf(response: JsonObject): Header[] {
+  return Object.entries(objectOf(response.headers)).flatMap(([name, values]) =>
+    oneOrMany(values).map((value): Header => [name, asText(value).replace(/[\r\n]/g, ' ')]),
+  );
+}
+
+/** The start of an answer, framed so that the app expects more of it. */
+export function encodeUnfinished(response: Json): Buffer {
+  const fields = objectOf(response);
+  const recorded = headersOf(fields);
+  const body = pack(fromStored(fields.body ?? ''), recorded);
+  // Without a length, a body lasts as long as its connection.
+  const headers = recorded.map(
+    ([name, value]): Header => [
+      name,
+      name === 'content-length' ? String(Math.max(Number(value), body.length + 1)) : value,
+    ],
+  );
+  return Buffer.concat([encodeHead({ line: statusLine(numberOf(fields.status) ?? 502), headers }), body]);
+}
+
 export function encodeResponse(method: string, response: Json, isLast: boolean): Buffer {
   const fields = objectOf(response);
   const status = numberOf(fields.status) ?? 502;
-  const headers = Object.entries(objectOf(fields.headers)).flatMap(([name, values]) =>
-    oneOrMany(values).map((value): Header => [name, asText(value).replace(/[\r\n]/g, ' ')]),
-  );
+  const headers = headersOf(fields);
   if (isLast) headers.push(['connection', 'close']);
   if (hasNoBody(method, status)) return encodeHead({ line: statusLine(status), headers });
   const stored = fromStored(fields.body ?? '');

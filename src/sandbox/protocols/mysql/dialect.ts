@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type Dialect, endOfQuoted } from '../sql/dialect.ts';
+import { HARMLESS_FUNCTIONS } from './functions.ts';
 import { fromBytes } from './values.ts';
 
 const CONTROLS: Record<string, string> = {
@@ -13,10 +14,6 @@ const CONTROLS: Record<string, string> = {
   _: '\\_',
 };
 const SESSION_FUNCTIONS = 'version|database|schema|(?:current_|session_)?user|connection_id|convert_tz';
-const PURE_FUNCTIONS =
-  'now|\\w+_timestamp|curdate|date(?:_\\w+)?|from_unixtime|count|sum|avg|min|max|coalesce|nullif|ifnull|if|greatest|least|abs|round|' +
-  'floor|lower|upper|length|concat(?:_ws)?|substr(?:ing)?|trim|replace|repeat|md5|sha\\d|hex|unhex|rand|uuid|sleep|json_\\w+|' +
-  'last_insert_id|found_rows|row_count';
 
 export const MYSQL: Dialect = {
   lineComment: /(?:#|--(?=\s|$))[^\n]*/y,
@@ -25,9 +22,9 @@ export const MYSQL: Dialect = {
   nameQuote: '`',
   parameter: /\?/y,
   stringAt,
-  harmlessFunction: new RegExp(`^(?:${SESSION_FUNCTIONS}|${PURE_FUNCTIONS})$`),
+  harmlessFunctions: HARMLESS_FUNCTIONS,
+  systemSchemas: [],
   sessionFunction: new RegExp(`^(?:${SESSION_FUNCTIONS})$`),
-  writingFunction: /^(?:nextval|setval|get_lock|release_lock)$/,
   systemTable: /^(?:session_variables|global_variables|collations|character_sets)$/,
   driverTable: /./,
 };

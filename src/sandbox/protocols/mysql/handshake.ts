@@ -1,4 +1,4 @@
-import { randomBytes, randomInt } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { integer, malformed, Reader } from './packets.ts';
 
 const CLIENT = { connectWithDb: 0x8, protocol41: 0x200, ssl: 0x800, lengthEncodedAuth: 0x200000, pluginAuth: 0x80000 };
@@ -31,11 +31,17 @@ export function readGreeting(payload: Buffer): Greeting {
   return { version, capabilities, charset, status, plugin: reader.terminated() };
 }
 
-export function encodeGreeting({ version, capabilities, charset, status, plugin }: Greeting): Buffer {
+export function connectionIdIn(greeting: Buffer): number {
+  const reader = new Reader(greeting, 1);
+  reader.terminated();
+  return reader.integer(4);
+}
+
+export function encodeGreeting({ version, capabilities, charset, status, plugin }: Greeting, id = 1): Buffer {
   const salt = randomBytes(10).toString('hex');
   return Buffer.concat([
     Buffer.from(`\n${version}\0`),
-    integer(randomInt(1, 2 ** 20), 4),
+    integer(id, 4),
     Buffer.from(`${salt.slice(0, 8)}\0`),
     ...[integer(capabilities, 2), integer(charset, 1), integer(status, 2), integer(capabilities >>> 16, 2)],
     integer(salt.length + 1, 1),
@@ -58,6 +64,14 @@ export function readLogin(payload: Buffer): Login {
   const proof = flags & CLIENT.lengthEncodedAuth ? reader.withLength() : reader.bytes(reader.integer(1));
   const database = flags & CLIENT.connectWithDb ? reader.terminated() : '';
   return { database, plugin: flags & CLIENT.pluginAuth ? reader.terminated() : '', hasProof: proof.length > 0 };
+}
+
+/** The database that a COM_CHANGE_USER names, after its user and its proof. */
+export function databaseOfChangeUser(payload: Buffer): string {
+  const reader = new Reader(payload, 1);
+  reader.terminated();
+  reader.bytes(reader.left > 0 ? reader.integer(1) : 0);
+  return reader.terminated();
 }
 
 /** caching_sha2_password says this before its OK, and expects no answer. */

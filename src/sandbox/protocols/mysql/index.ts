@@ -3,6 +3,7 @@ import type { JsonObject } from '../../../json/value.ts';
 import type { Meaning } from '../../call.ts';
 import type { Protocol } from '../protocol.ts';
 import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
+import { contextOf } from '../sql/state.ts';
 import { MYSQL } from './dialect.ts';
 import { isGreeting } from './handshake.ts';
 import { record } from './record.ts';
@@ -27,10 +28,11 @@ function meaning(stored: JsonObject): Meaning {
   if ('login' in request) return { operation: '(login)', values: { database: request.login } };
   const { operation, values } = meaningOfSql('prepare' in request ? request.prepare : request.sql, MYSQL);
   if ('prepare' in request) return { operation, values: { prepare: true } };
-  const { parameters, after } = request;
+  const { parameters, after, connection } = request;
   return {
     operation: after ? `${operation} (after ${after})` : operation,
     values: { ...(values.length > 0 && { literals: values }), ...(parameters && { parameters }) },
+    ...(connection && { context: contextOf(connection) }),
   };
 }
 

@@ -2,7 +2,7 @@ import type { JsonObject } from '../../../json/value.ts';
 import type { RecordLink } from '../protocol.ts';
 import { overLimit, unsupported } from '../refusals.ts';
 import { COMMAND, commandOf } from './commands.ts';
-import { FAST_AUTH_SUCCESS, readGreeting, readLogin } from './handshake.ts';
+import { connectionIdIn, FAST_AUTH_SUCCESS, readGreeting, readLogin } from './handshake.ts';
 import { encodePackets, type Packet, Reader } from './packets.ts';
 import { Peer } from './peer.ts';
 import {
@@ -18,7 +18,7 @@ import {
   readRow,
   STATUS,
 } from './results.ts';
-import { Session } from './session.ts';
+import { type Admitted, type Running, Session } from './session.ts';
 
 /** One side left in the middle of an exchange. */
 class Gone extends Error {}
@@ -36,6 +36,8 @@ class Conversation {
   /** The answer so far. The app gets it once the call has ended, so that a step cannot be over first. */
   private held: Buffer[] = [];
   private heldBytes = 0;
+  /** Whether the app has asked, on another connection, that the running query be killed. */
+  private isKilled = false;
 
   constructor(private readonly link: RecordLink) {
     this.app = new Peer(link.app, link.maxBytes);
@@ -43,9 +45,15 @@ class Conversation {
   }
 
   async run(): Promise<void> {
-    const status = await this.logIn();
-    if (status === undefined) return;
-    const session = new Session(status, this.link.secret);
+    const admitted = await this.logIn();
+    if (admitted === undefined) return;
+    const leave = this.link.cancellations.enrol(admitted.id, () => {
+      this.isKilled = true;
+    });
+    await this.commands(new Session(admitted, this.link)).finally(leave);
+  }
+
+  private async commands(session: Session): Promise<void> {
     const closed = new AbortController();
     this.server.wire.socket.once('end', () => closed.abort()).once('close', () => closed.abort());
     for (let packet = await this.app.next(closed.signal); packet; packet = await this.app.next(closed.signal)) {
@@ -54,8 +62,8 @@ class Conversation {
     }
   }
 
-  /** Resolves to the server's status. Proofs and passwords pass through, and are not looked at. */
-  private async logIn(): Promise<number | undefined> {
+  /** Undefined if the server refuses. Proofs and passwords pass through, and are not looked at. */
+  private async logIn(): Promise<Admitted | undefined> {
     const { link, app, server } = this;
     const greeting = await this.from(server);
     link.begin({ greeting: true }).end('session', readGreeting(greeting.payload));
@@ -75,7 +83,9 @@ class Conversation {
       if (status === undefined) call.end('read', readFailure(verdict));
       else call.end('session', { status });
       await this.flush();
-      return status;
+      return status === undefined
+        ? undefined
+        : { id: connectionIdIn(greeting.payload), status, database: login.database };
     }
   }
 
@@ -94,19 +104,36 @@ class Conversation {
   private async command({ payload, first }: Packet, session: Session): Promise<void> {
     const command = commandOf(payload);
     const execution = session.execution(payload);
+    if (execution?.kills !== undefined) this.link.cancellations.cancel(execution.kills, 'recording');
+    this.isKilled = false;
     await this.server.send([payload], first);
-    if (execution) {
-      const call = this.link.begin(execution.request);
-      const results = await this.results(command === COMMAND.execute).catch((error) => {
-        call.abandon();
-        throw error;
-      });
-      execution.ended(results);
-      call.end(execution.effect, results);
-    } else if (command === COMMAND.prepare) {
+    if (execution) await this.execute(execution, command === COMMAND.execute);
+    else if (command === COMMAND.prepare) {
       const sql = session.toPrepare(payload);
       this.link.begin({ prepare: sql }).end('session', await this.description(sql, session));
     } else if (session.follow(payload)) await (command === COMMAND.changeUser ? this.authenticate() : this.hear());
+  }
+
+  private async execute({ request, effect, ended }: Running, isBinary: boolean): Promise<void> {
+    const call = this.link.begin(request);
+    const canGiveUp = effect !== 'session';
+    let hasAppLeft = false;
+    const appLeft = () => {
+      hasAppLeft = true;
+      if (canGiveUp) call.end(effect, { gave_up: 'closed' });
+      this.server.wire.end();
+    };
+    try {
+      const results = await this.app.wire.watching(this.results(isBinary), appLeft);
+      const gave_up = hasAppLeft ? 'closed' : this.isKilled && 'cancelled';
+      call.end(ended(results), canGiveUp && gave_up ? { gave_up, results } : results);
+    } catch (error) {
+      // A KILL without QUERY closes the connection, and there may be no answer before that.
+      if (error instanceof Gone && canGiveUp && this.isKilled && !hasAppLeft)
+        call.end(effect, { gave_up: 'cancelled' });
+      call.abandon();
+      throw error;
+    }
   }
 
   private async description(sql: string, session: Session): Promise<JsonObject> {

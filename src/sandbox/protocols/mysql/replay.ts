@@ -1,9 +1,21 @@
+import { randomInt } from 'node:crypto';
+import { CONNECTION_IDS, type GaveUp, Patience } from '../giving-up.ts';
 import { MISS, type ReplayLink } from '../protocol.ts';
+import { withComparedSettings } from '../sql/leftovers.ts';
 import { COMMAND, commandOf } from './commands.ts';
 import { encodeAuthSwitch, encodeGreeting, FAST_AUTH_SUCCESS, type Greeting, readLogin } from './handshake.ts';
 import { integer } from './packets.ts';
 import { Peer } from './peer.ts';
-import { type Column, encodeColumn, encodeEof, encodeResults, type Failure, MARK, type Result } from './results.ts';
+import {
+  type Column,
+  encodeColumn,
+  encodeEof,
+  encodeResults,
+  type Failure,
+  MARK,
+  type Response,
+  type Result,
+} from './results.ts';
 import { Session } from './session.ts';
 
 /** What SIGNAL raises: no driver takes it for a lost connection, or tries again. */
@@ -13,17 +25,34 @@ const DONE: Result[] = [{ affected_rows: 0 }];
 const PARAMETER: Column = { name: '?', type: 'var_string', wire: [63, 0, 0x80, 0] };
 const ONE: Result[] = [{ columns: [{ name: '1', type: 'int', wire: [63, 1, 0x81, 0] }], rows: [['1']] }];
 
+interface Answer {
+  /** Undefined when the connection closed in their place. */
+  payloads: Buffer[] | undefined;
+  gaveUp?: GaveUp | undefined;
+}
+
 export async function replay(link: ReplayLink): Promise<void> {
   const app = new Peer(link.app, link.maxBytes);
   const session = await logIn(app, link);
   if (session === undefined) return;
+  const patience = new Patience();
+  const leave = link.cancellations.enrol(session.admitted.id, () => patience.cancel());
+  await commands(app, session, link, patience).finally(leave);
+}
+
+async function commands(app: Peer, session: Session, link: ReplayLink, patience: Patience): Promise<void> {
   let statementId = 0;
   for (let packet = await app.next(); packet; packet = await app.next()) {
     const { payload, next } = packet;
     const command = commandOf(payload);
     if (command === COMMAND.quit) return;
-    const payloads =
-      command === COMMAND.prepare ? prepare(payload, ++statementId, session, link) : answer(payload, session, link);
+    const { payloads, gaveUp }: Answer =
+      command === COMMAND.prepare
+        ? { payloads: prepare(payload, ++statementId, session, link) }
+        : answer(payload, session, link);
+    const wait = patience.until(gaveUp);
+    if (wait) await app.wire.watching(wait, () => patience.close());
+    if (payloads === undefined) return;
     await app.send(payloads, next);
   }
 }
@@ -31,7 +60,8 @@ export async function replay(link: ReplayLink): Promise<void> {
 /** Any user and any password get in. */
 async function logIn(app: Peer, link: ReplayLink): Promise<Session | undefined> {
   const greeting = link.answer({ greeting: true }) as Greeting | undefined;
-  await app.send(greeting ? [encodeGreeting(greeting)] : encodeResults([MISSED], 0), 0);
+  const id = randomInt(...CONNECTION_IDS);
+  await app.send(greeting ? [encodeGreeting(greeting, id)] : encodeResults([MISSED], 0), 0);
   for (let packet = greeting && (await app.next()); packet; packet = await app.next()) {
     const login = readLogin(packet.payload);
     if (login === 'tls') {
@@ -51,7 +81,7 @@ async function logIn(app: Peer, link: ReplayLink): Promise<Session | undefined> 
     }
     const verdict = (link.answer({ login: login.database }) ?? MISSED) as Failure | { status: number };
     if ('error' in verdict) return void (await app.send(encodeResults([verdict], 0), next));
-    const session = new Session(verdict.status, link.secret);
+    const session = new Session({ id, status: verdict.status, database: login.database }, link);
     const proven = plugin === CACHING_SHA2 && hasProof ? [FAST_AUTH_SUCCESS] : [];
     await app.send([...proven, ...encodeResults(DONE, session.status)], next);
     return session;
@@ -76,17 +106,21 @@ function prepare(payload: Buffer, id: number, session: Session, link: ReplayLink
   return [head, ...list(Array(parameters).fill(PARAMETER)), ...list(columns)];
 }
 
-function answer(payload: Buffer, session: Session, link: ReplayLink): Buffer[] {
+function answer(payload: Buffer, session: Session, link: ReplayLink): Answer {
   const execution = session.execution(payload);
   if (execution === undefined) {
-    if (!session.follow(payload)) return [];
-    return payload[0] === COMMAND.setOption ? [encodeEof(session.status)] : encodeResults(DONE, session.status);
+    if (!session.follow(payload)) return { payloads: [] };
+    const isOption = payload[0] === COMMAND.setOption;
+    return { payloads: isOption ? [encodeEof(session.status)] : encodeResults(DONE, session.status) };
   }
-  const { request, effect } = execution;
-  const own = effect === 'write' ? undefined : ownAnswer(request.sql);
-  const results = (own ? (link.tryAnswer(request) ?? own) : (link.answer(request) ?? [MISSED])) as Result[];
-  execution.ended(results);
-  return encodeResults(results, session.status, payload[0] === COMMAND.execute);
+  const request = withComparedSettings(execution.request, session.state, link);
+  const own = execution.effect === 'write' ? undefined : ownAnswer(request.sql);
+  const response = (own ? (link.tryAnswer(request) ?? own) : (link.answer(request) ?? [MISSED])) as Response;
+  const { results, gave_up } = Array.isArray(response) ? { results: response, gave_up: undefined } : response;
+  if (results) execution.ended(results, link.lastEffect());
+  if (execution.kills !== undefined) link.cancellations.cancel(execution.kills, 'replay');
+  const payloads = results && encodeResults(results, session.status, payload[0] === COMMAND.execute);
+  return { payloads, gaveUp: gave_up };
 }
 
 /** Pools send these on their own schedule, so they need no recording. */

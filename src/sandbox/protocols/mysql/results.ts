@@ -1,5 +1,6 @@
 import { asText } from '../../../json/text.ts';
 import { type ExactNumber, numberFromText } from '../../../json/value.ts';
+import type { GaveUp } from '../giving-up.ts';
 import { integer, lengthEncoded, Reader, withLength } from './packets.ts';
 import { encodeBinary, fromBytes, readBinary, toBytes, typeCode, typeName, type Value } from './values.ts';
 
@@ -26,6 +27,9 @@ export type Failure = { error: number; state: string; message: string };
 export type Done = { affected_rows: Count; last_insert_id?: Count; warnings?: number; info?: string };
 export type Rows = { columns: Column[]; rows: Value[][]; warnings?: number; out_parameters?: true; failure?: Failure };
 export type Result = Failure | Done | Rows;
+
+/** A call's response. There are no results if the connection closed before they came. */
+export type Response = Result[] | { gave_up: GaveUp; results?: Result[] };
 
 export function isEof(payload: Buffer): boolean {
   return payload[0] === MARK.eof && payload.length < 9;

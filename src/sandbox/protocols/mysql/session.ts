@@ -1,15 +1,37 @@
 import type { Effect } from '../../call.ts';
+import type { Link } from '../protocol.ts';
+import { setting } from '../sql/changes.ts';
+import { ConnectionState, type StoredState } from '../sql/state.ts';
+import { changesOf } from './changes.ts';
 import { COMMAND } from './commands.ts';
 import { sqlText } from './dialect.ts';
+import { databaseOfChangeUser } from './handshake.ts';
 import { malformed, Reader } from './packets.ts';
 import { hasBit, type Result, STATUS } from './results.ts';
+import { effectsOf, killedId, parametersOf, strongest, withoutId } from './script.ts';
 import { type Statement, statementsIn } from './statement.ts';
 import { fromBytes, readBinary, typeName, type Value } from './values.ts';
 
 /** `after` keeps the COMMIT of a transaction that only read from standing in for one that the app no longer makes. */
-export type Execution = { sql: string; parameters?: Value[]; after?: 'writes' };
+export type Execution = { sql: string; parameters?: Value[]; after?: 'writes'; connection?: StoredState };
 
-const STRONGEST_FIRST = ['write', 'read'] as const;
+/** A command that runs SQL. */
+export interface Running {
+  request: Execution;
+  /** As far as its text tells. */
+  effect: Effect;
+  /** The id of the connection that a KILL is for. */
+  kills: number | undefined;
+  /** Takes note of the results, and returns the effect that the call had. In replay, `recorded` is that of its mock. */
+  ended(results: Result[], recorded?: Effect): Effect;
+}
+
+/** How a connection began. */
+export interface Admitted {
+  id: number;
+  status: number;
+  database: string;
+}
 
 interface Prepared {
   sql: string;
@@ -24,17 +46,23 @@ export class Session {
   private wrote = false;
   private readonly statements = new Map<number, Prepared>();
 
+  readonly state: ConnectionState;
+
   constructor(
-    private readonly initialStatus: number,
-    private readonly secret: (value: string) => void,
+    readonly admitted: Admitted,
+    private readonly link: Pick<Link, 'secret' | 'currentStep' | 'cancellations'>,
   ) {
-    this.reset();
+    const { database } = admitted;
+    this.state = new ConnectionState(database ? { database } : {}, link.currentStep);
+    this.reset([]);
   }
 
-  private reset(): void {
-    this.status = this.initialStatus & (STATUS.autocommit | STATUS.noBackslashEscapes);
+  private reset(keptSettings: string[]): void {
+    this.status = this.admitted.status & (STATUS.autocommit | STATUS.noBackslashEscapes);
     this.wrote = false;
     this.statements.clear();
+    this.state.endTransaction('commit');
+    this.state.apply([{ kind: 'reset all', except: keptSettings }]);
   }
 
   prepared(id: number, sql: string, count: number): void {
@@ -45,8 +73,11 @@ export class Session {
   follow(payload: Buffer): boolean {
     const reader = new Reader(payload, 1);
     const [command] = payload;
-    if (command === COMMAND.resetConnection || command === COMMAND.changeUser) this.reset();
-    else if (command === COMMAND.close) this.statements.delete(reader.integer(4));
+    if (command === COMMAND.resetConnection) this.reset(['database', 'role']);
+    else if (command === COMMAND.changeUser) {
+      this.reset([]);
+      this.state.apply([setting('database', databaseOfChangeUser(payload) || null)]);
+    } else if (command === COMMAND.close) this.statements.delete(reader.integer(4));
     else if (command === COMMAND.reset) this.statements.get(reader.integer(4))?.longData.clear();
     else if (command === COMMAND.sendLongData) {
       const [longData, index] = [this.statements.get(reader.integer(4))?.longData, reader.integer(2)];
@@ -56,23 +87,32 @@ export class Session {
     return command !== COMMAND.close && command !== COMMAND.sendLongData;
   }
 
-  /** The call that a command makes, if it runs SQL; and what to do once its results are known. */
-  execution(payload: Buffer): { request: Execution; effect: Effect; ended(results: Result[]): void } | undefined {
+  /** The call that a command makes, if it runs SQL. */
+  execution(payload: Buffer): Running | undefined {
     const asked = this.sqlOf(payload);
     if (asked === undefined) return undefined;
     const statements = this.parse(asked.sql);
+    if (statements.some(({ asksForId }) => asksForId)) this.link.cancellations.askedForId(this.admitted.id);
     const settles = this.wrote && statements.some(({ control }) => control !== undefined && control !== 'begin');
-    const effect = STRONGEST_FIRST.find((one) => statements.some(({ effect }) => effect === one)) ?? 'session';
-    return {
-      request: settles ? { ...asked, after: 'writes' } : asked,
-      effect: settles ? 'write' : effect,
-      ended: (results) => {
-        // A script stops at its first error, and what came before that has run.
-        const failed = results.findIndex((result) => 'error' in result);
-        const count = failed === -1 ? statements.length : Math.min(failed, statements.length - 1);
-        for (const statement of statements.slice(0, count)) this.ran(statement);
-      },
+    const ownEffect = strongest(statements.map(({ effect }) => effect));
+    const isInTransaction = (this.status & STATUS.inTransaction) !== 0 || (this.status & STATUS.autocommit) === 0;
+    const kills = killedId(statements, asked);
+    const request: Execution = {
+      ...(kills !== undefined && this.link.cancellations.isFromHandshake(kills) ? withoutId(asked) : asked),
+      ...(settles && { after: 'writes' }),
+      // A session call is answered on any connection.
+      ...(ownEffect !== 'session' && { connection: this.state.forCall(isInTransaction) }),
     };
+    const ended = (results: Result[], recorded?: Effect): Effect => {
+      const effects = effectsOf(statements, results, settles ? undefined : recorded);
+      // A script stops at its first error, and what came before that has run.
+      const failed = results.findIndex((result) => 'error' in result);
+      const count = failed === -1 ? statements.length : Math.min(failed, statements.length - 1);
+      for (const [at, statement] of statements.slice(0, count).entries())
+        this.ran(statement, effects[at] ?? statement.effect, asked);
+      return settles ? 'write' : strongest(effects);
+    };
+    return { request, effect: settles ? 'write' : ownEffect, kills, ended };
   }
 
   /** The SQL of a command that prepares a statement. */
@@ -84,18 +124,28 @@ export class Session {
 
   private parse(sql: string): Statement[] {
     const statements = statementsIn(sql);
-    for (const password of statements.flatMap(({ passwords }) => passwords)) this.secret(password);
+    for (const password of statements.flatMap(({ passwords }) => passwords)) this.link.secret(password);
     return statements;
   }
 
-  private ran({ control, effect, autocommit, changesSchema }: Statement): void {
+  private ran(statement: Statement, effect: Effect, asked: Execution): void {
+    const { control, autocommit, changesSchema, tokens } = statement;
+    const wasInTransaction = (this.status & STATUS.inTransaction) !== 0;
     if (autocommit !== undefined) this.set(STATUS.autocommit, autocommit);
     // Turning autocommit on commits, and so does a change of the schema.
-    if (autocommit || changesSchema || (control !== undefined && control !== 'rewind')) {
+    const commits = autocommit || changesSchema || (control !== undefined && control !== 'rewind');
+    if (commits) {
       this.wrote = false;
       this.set(STATUS.inTransaction, control === 'begin' || control === 'chain');
     } else if (effect !== 'session' && !(this.status & STATUS.autocommit)) this.set(STATUS.inTransaction, true);
-    this.wrote ||= effect === 'write' && (this.status & STATUS.inTransaction) !== 0;
+    const isInTransaction = (this.status & STATUS.inTransaction) !== 0;
+    this.wrote ||= effect === 'write' && isInTransaction;
+
+    // The modes of SET TRANSACTION last to the end of the next transaction, which may be a single statement.
+    const isOwnTransaction = effect !== 'session' && !isInTransaction;
+    if ((commits && wasInTransaction) || control === 'end' || isOwnTransaction)
+      this.state.endTransaction('commit', control === 'chain');
+    this.state.apply(changesOf(tokens, parametersOf(statement, asked)));
   }
 
   private set(flag: number, on: boolean): void {

@@ -1,4 +1,5 @@
 import { type Dialect, endOfQuoted, matchAt } from '../sql/dialect.ts';
+import { HARMLESS_FUNCTIONS } from './functions.ts';
 
 const DOLLAR_QUOTE = /\$(?:[a-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/iy;
 const ESCAPE = /''|(?:\\(?:[0-7]{1,3}|x[\da-fA-F]{1,2}))+|\\u[\da-fA-F]{4}|\\U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|\\./gs;
@@ -7,11 +8,6 @@ const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t
 const SESSION_FUNCTIONS =
   'version|current_(?:schemas?|database|catalog|user|role|setting)|session_user|set_config|pg_backend_pid|' +
   'pg_is_in_recovery|pg_client_encoding|pg_advisory_unlock_all|to_regtype';
-const PURE_FUNCTIONS =
-  'now|\\w+_timestamp|timezone|age|extract|date(?:_\\w+)?|make_\\w+|to_\\w+|count|sum|avg|min|max|coalesce|nullif|' +
-  'greatest|least|abs|round|ceil|floor|lower|upper|length|concat(?:_ws)?|substr(?:ing)?|trim|replace|repeat|format|' +
-  'md5|sha\\d+|encode|decode|random|gen_random_uuid|uuid_generate_v\\d|generate_series|generate_subscripts|unnest|' +
-  '(?:jsonb?|array|string|regexp)_\\w+|row_to_json|currval|lastval|pg_sleep|pg_typeof|pg_get_\\w+|has_\\w+_privilege';
 
 export const POSTGRES: Dialect = {
   lineComment: /--[^\n\r]*/y,
@@ -19,9 +15,9 @@ export const POSTGRES: Dialect = {
   nameQuote: '"',
   parameter: /\$\d+|\?/y,
   stringAt,
-  harmlessFunction: new RegExp(`^(?:${SESSION_FUNCTIONS}|${PURE_FUNCTIONS})$`),
+  harmlessFunctions: HARMLESS_FUNCTIONS,
+  systemSchemas: ['pg_catalog', 'information_schema'],
   sessionFunction: new RegExp(`^(?:${SESSION_FUNCTIONS})$`),
-  writingFunction: /^(?:nextval|setval|pg_notify|pg_(?:cancel|terminate)_backend|lo_(?!get)\w+|dblink_exec)$/,
   systemTable: /^pg_/,
   driverTable: /^pg_(?:type|range|settings)$/,
 };

@@ -4,7 +4,8 @@ import { Fields, type Frame, MAX_OPENING, malformed } from './frames.ts';
 // What a client says.
 
 type Opening =
-  | { type: 'CancelRequest' | 'SSLRequest' | 'GSSENCRequest' }
+  | { type: 'SSLRequest' | 'GSSENCRequest' }
+  | { type: 'CancelRequest'; processId: number }
   | { type: 'StartupMessage'; minorVersion: number; options: Record<string, string> };
 
 export interface Bind {
@@ -42,7 +43,8 @@ export function isOpening(bytes: Buffer): boolean | undefined {
 export function parseOpening({ body }: Frame): Opening {
   const fields = new Fields(body);
   const code = fields.int32();
-  if (isRequest(code)) return { type: REQUESTS[code] };
+  const type = isRequest(code) ? REQUESTS[code] : undefined;
+  if (type) return type === 'CancelRequest' ? { type, processId: fields.int32() } : { type };
   if (code >> 16 !== 3) throw malformed(`it asks for version ${code >> 16} of the protocol`);
   const options = Object.fromEntries(fields.pairs(fields.string));
   return { type: 'StartupMessage', minorVersion: code & 0xffff, options };

@@ -1,3 +1,6 @@
+import type { GaveUp } from '../giving-up.ts';
+import type { Login, StoredState } from '../sql/state.ts';
+
 // PostgreSQL calls, as a recording holds them.
 
 /** Text wherever it can be. `{base64}` is the binary form, or, with `text`, a text that is not UTF-8. */
@@ -20,11 +23,16 @@ export type Notice = Record<string, string>;
 
 export type CopyFormat = { binary: boolean; columns: number };
 
-export type Execution = {
-  sql: string;
-  parameters?: Value[];
+/** What a request has from its connection. */
+export type Circumstances = {
   /** What a COMMIT or a ROLLBACK settles. */
   after?: string;
+  connection?: StoredState;
+};
+
+export type Execution = Circumstances & {
+  sql: string;
+  parameters?: Value[];
   /** What was sent to COPY FROM STDIN, and why the app gave that up. */
   input?: string | { base64: string };
   aborted?: string;
@@ -33,6 +41,9 @@ export type Execution = {
 };
 
 export type Request = Execution | { describe: string; types?: TypeName[] } | { login: string } | { negotiate: 'tls' };
+
+/** A connection that has been let in. */
+export type Admitted = { login: Login; processId: number };
 
 /** The answer to an execution; a description has the first two fields, or an error. */
 export type Result = {
@@ -49,4 +60,7 @@ export type Result = {
   /** The statement ran, and the transaction that it was given by itself then failed to commit. */
   commit_error?: Notice;
   settings?: Record<string, string>;
+  gave_up?: GaveUp;
+  /** How many of the rows the app had been sent when it gave up. */
+  rows_seen?: number;
 };

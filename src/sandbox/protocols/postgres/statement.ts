@@ -1,13 +1,17 @@
+import { asText } from '../../../json/text.ts';
 import type { Effect } from '../../call.ts';
 import { toStored } from '../bytes.ts';
-import { effectOf } from '../sql/effect.ts';
-import { spelling, tokenize } from '../sql/lexer.ts';
+import { type Cancellations, OWN_CONNECTION } from '../giving-up.ts';
+import type { Change } from '../sql/changes.ts';
+import { effectOf, type IdleAnswer, idleAnswerOf } from '../sql/effect.ts';
+import { spelling, type Token, tokenize } from '../sql/lexer.ts';
 import { passwordsIn } from '../sql/passwords.ts';
 import { type Control, controlOf } from '../sql/transaction.ts';
+import { changesOf } from './changes.ts';
 import { POSTGRES } from './dialect.ts';
 import { checkSize } from './frames.ts';
 import { type Bind, isBinary } from './frontend.ts';
-import type { Column, Execution, Request, TypeName, Value } from './model.ts';
+import type { Circumstances, Column, Execution, Request, TypeName, Value } from './model.ts';
 import { fromWire, respelled } from './values/convert.ts';
 import { nameOf } from './values/types.ts';
 
@@ -15,7 +19,13 @@ import { nameOf } from './values/types.ts';
 export class Statement {
   readonly isEmpty: boolean;
   readonly effect: Effect;
+  readonly idleAnswer: IdleAnswer | undefined;
   readonly control: Control | undefined;
+  readonly rollsBack: boolean;
+  readonly tokens: readonly Token[];
+  readonly asksForProcessId: boolean;
+  /** The literal or parameter that names the connection whose query it cancels. */
+  readonly cancels: Token | undefined;
   readonly takesInput: boolean;
   readonly passwords: string[];
   /** The type of each parameter as the app gave it; 0 leaves one to the server. */
@@ -29,9 +39,16 @@ export class Statement {
     declared: readonly number[] = [],
   ) {
     const tokens = tokenize(sql, POSTGRES);
-    const words = tokens.map(spelling).filter((word) => word !== ';');
+    this.tokens = tokens.filter((token) => spelling(token) !== ';');
+    const words = this.tokens.map(spelling);
     this.isEmpty = words.length === 0;
-    this.effect = effectOf(words, POSTGRES);
+    const effect = effectOf(words, POSTGRES);
+    this.effect = effect === 'session' && asksForCustomSetting(this.tokens, words) ? 'read' : effect;
+    this.idleAnswer = idleAnswerOf(words, POSTGRES);
+    this.rollsBack = words[0] === 'rollback' || words[0] === 'abort';
+    this.asksForProcessId = words.includes('pg_backend_pid');
+    const cancelling = words.findIndex((word) => word === 'pg_cancel_backend' || word === 'pg_terminate_backend');
+    this.cancels = cancelling !== -1 && words[cancelling + 2] === '?' ? this.tokens[cancelling + 2] : undefined;
     this.control = controlOf(words);
     this.takesInput = words[0] === 'copy' && words.includes('stdin');
     this.passwords = passwordsIn(sql, tokens);
@@ -47,11 +64,19 @@ export class Statement {
   }
 }
 
+/** Drivers ask for the server's settings. One with a dot in its name is the app's own, and differs from call to call. */
+function asksForCustomSetting(tokens: readonly Token[], words: readonly string[]): boolean {
+  if (words[0] === 'show') return words.includes('.');
+  const isCustom = (name: Token | undefined) => name?.kind === 'parameter' || name?.text.includes('.');
+  return words[0] === 'select' && words.some((word, at) => word === 'current_setting' && isCustom(tokens[at + 2]));
+}
+
 /** A statement with its parameters: one call. A simple query has no `Bind`. */
 export class Portal {
   private input: Buffer[] | undefined;
   private inputSize = 0;
   aborted: string | undefined;
+  private cancelsOwnConnection = false;
 
   constructor(
     readonly statement: Statement,
@@ -65,17 +90,39 @@ export class Portal {
     this.input.push(data);
   }
 
-  request(after: string | undefined): Execution {
+  changes(): Change[] {
+    return changesOf(this.statement.tokens, (token) => this.textOf(token));
+  }
+
+  /** The id of the connection whose query this cancels. Call it before `request`, which then leaves a passing id out. */
+  cancelledId(cancellations: Cancellations): number | undefined {
+    if (this.statement.cancels === undefined) return undefined;
+    const id = Number(this.textOf(this.statement.cancels));
+    this.cancelsOwnConnection = cancellations.isFromHandshake(id);
+    return id;
+  }
+
+  request(circumstances: Circumstances): Execution {
     const parameters = this.bind?.values.map((bytes, index) => this.parameter(bytes, index)) ?? [];
+    let { sql } = this.statement;
+    const id = this.cancelsOwnConnection ? this.statement.cancels : undefined;
+    if (id?.kind === 'parameter') parameters[indexOf(id)] = OWN_CONNECTION;
+    else if (id) sql = sql.slice(0, id.start) + sql.slice(id.start).replace(id.text, OWN_CONNECTION);
     return {
-      sql: this.statement.sql,
+      sql,
       ...(parameters.length > 0 && { parameters }),
-      ...(after && { after }),
+      ...circumstances,
       // How much had been sent by the time of giving up is chance.
       ...(this.aborted === undefined
         ? this.input && { input: toStored(Buffer.concat(this.input)) }
         : { aborted: this.aborted }),
     };
+  }
+
+  private textOf(token: Token): string | null {
+    if (token.kind !== 'parameter') return token.text;
+    const value = this.parameter(this.bind?.values[indexOf(token)] ?? null, indexOf(token));
+    return value === null ? null : asText(value);
   }
 
   private parameter(bytes: Buffer | null, index: number): Value {
@@ -87,4 +134,9 @@ export class Portal {
     const isOpenTime = type === 'timestamp' && !declared[index];
     return binary || isOpenTime || typeof value !== 'string' ? value : respelled(value, type);
   }
+}
+
+/** `$1` is the first parameter. */
+function indexOf(parameter: Token): number {
+  return Number(parameter.text.slice(1)) - 1;
 }

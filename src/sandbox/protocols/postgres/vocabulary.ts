@@ -3,6 +3,7 @@ import { isNumber, type Json, type JsonObject } from '../../../json/value.ts';
 import type { Meaning } from '../../call.ts';
 import { parseInstant } from '../../noise/times.ts';
 import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
+import { contextOf } from '../sql/state.ts';
 import { POSTGRES } from './dialect.ts';
 import type { Execution, Request, Value } from './model.ts';
 
@@ -15,7 +16,7 @@ export function meaning(stored: JsonObject): Meaning {
     const { operation, values } = meaningOfSql(request.describe, POSTGRES);
     return { operation, values: { describe: [...values.map(kindOf), ...(request.types ?? [])].join(' ') } };
   }
-  const { sql, parameters, after, input, ...rest } = request;
+  const { sql, parameters, after, input, connection, ...rest } = request;
   const { operation, values } = meaningOfSql(sql, POSTGRES);
   return {
     operation: after ? `${operation} (after ${after})` : operation,
@@ -25,6 +26,7 @@ export function meaning(stored: JsonObject): Meaning {
       ...(input !== undefined && { input: typeof input === 'string' ? cellsOf(input) : input }),
       ...rest,
     },
+    ...(connection && { context: contextOf(connection) }),
   };
 }
 

@@ -34,7 +34,7 @@ const SESSION =
 
 const READS =
   names(`GET, MGET, GETRANGE, SUBSTR, STRLEN, LCS, GETBIT, BITCOUNT, BITPOS, BITFIELD_RO, EXISTS, TYPE, TTL, PTTL,
-  EXPIRETIME, PEXPIRETIME, KEYS, SCAN, RANDOMKEY, DBSIZE, DUMP, SORT_RO, TIME, WATCH, WAIT, HGET, HMGET, HGETALL, HKEYS,
+  EXPIRETIME, PEXPIRETIME, KEYS, SCAN, RANDOMKEY, DBSIZE, DUMP, SORT_RO, TIME, WAIT, HGET, HMGET, HGETALL, HKEYS,
   HVALS, HLEN, HEXISTS, HSTRLEN, HSCAN, HRANDFIELD, HTTL, HPTTL, LINDEX, LLEN, LPOS, LRANGE, SCARD, SDIFF, SINTER,
   SINTERCARD, SUNION, SISMEMBER, SMISMEMBER, SMEMBERS, SRANDMEMBER, SSCAN, ZCARD, ZCOUNT, ZLEXCOUNT, ZDIFF, ZINTER,
   ZINTERCARD, ZUNION, ZRANGE, ZRANGEBYLEX, ZRANGEBYSCORE, ZREVRANGE, ZREVRANGEBYLEX, ZREVRANGEBYSCORE, ZRANK, ZREVRANK,
@@ -43,11 +43,14 @@ const READS =
 
 const COMMON_WRITES =
   names(`SET, SETEX, SETNX, MSET, DEL, EXPIRE, INCR, INCRBY, DECR, DECRBY, HSET, HMSET, HDEL, HINCRBY, LPUSH,
-  RPUSH, LPOP, RPOP, SADD, SREM, ZADD, ZREM, XADD, PUBLISH, EVAL, EVALSHA, FLUSHDB, FLUSHALL`);
+  RPUSH, LPOP, RPOP, SADD, SREM, ZADD, ZREM, XADD, PUBLISH, EVAL, EVALSHA, FLUSHDB, FLUSHALL, WATCH`);
 
 export const COMMON_COMMANDS = [...SESSION, ...READS, ...COMMON_WRITES];
 
-/** A command that is not known to be harmless is a write, so that leaving it out fails the step. */
+/**
+ * A command that is not known to be harmless is a write, so that leaving it out fails the step. WATCH is one as well:
+ * it is Redis's lock, and without it a transaction overwrites what another client has just written.
+ */
 export function effectOf({ command, transaction }: Command): Effect {
   if (transaction) return transaction.some((queued) => effectOf(queued) === 'write') ? 'write' : 'read';
   if (

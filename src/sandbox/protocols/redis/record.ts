@@ -20,6 +20,7 @@ interface Asked {
   call: PendingCall;
   timer?: NodeJS.Timeout;
   blocked?: boolean;
+  isLeft?: boolean;
 }
 
 export async function record(link: RecordLink): Promise<void> {
@@ -31,6 +32,7 @@ export async function record(link: RecordLink): Promise<void> {
       for (const command of commands.push(bytes)) calls.ask(command);
       await service.write(bytes);
     }
+    calls.appLeft();
     service.end();
   };
   const fromService = async () => {
@@ -73,6 +75,19 @@ class Calls {
     }
   }
 
+  /** Ends the calls that have no reply yet, so that the step need not wait for the server. */
+  appLeft(): void {
+    for (const asked of this.asked) {
+      const { command, call, timer } = asked;
+      // Replay has a blocking command wait in any case.
+      if (timer) call.end('session', WAITS);
+      else if (effectOf(command) !== 'session') {
+        asked.isLeft = true;
+        call.end(effectOf(command), { gave_up: 'closed' });
+      }
+    }
+  }
+
   abandon(): void {
     for (const { call, timer } of this.asked) {
       clearTimeout(timer);
@@ -80,7 +95,7 @@ class Calls {
     }
   }
 
-  private end({ command, call, blocked }: Asked, reply: Json): void {
+  private end({ command, call, blocked, isLeft }: Asked, reply: Json): void {
     const [effect, error] = [effectOf(command), errorIn(reply)];
     if (command.command === 'RESET') this.subscriptions.clear();
     if (command.command === 'CONFIG GET') for (const password of passwordsInSettings(reply)) this.link.secret(password);
@@ -89,6 +104,8 @@ class Calls {
       const timedOut = reply === null || (isObject(reply) && 'nil' in reply);
       if (!timedOut) this.link.begin(command).end(effect, reply);
     } else if (isAboutTheServersState(command, error)) call.abandon();
+    // A client may have closed only its own side, and still read the reply.
+    else if (isLeft) call.end(effect, { gave_up: 'closed', reply });
     else if (isSubscription(command) && error === undefined) {
       this.confirmationsDue = this.subscriptions.change(command, null).length - 1;
       call.end(effect, { status: 'OK' });

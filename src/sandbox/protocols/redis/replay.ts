@@ -15,16 +15,26 @@ export async function replay(link: ReplayLink): Promise<void> {
   const { app } = link;
   const commands = new CommandReader(link.maxBytes, link.secret);
   const server = new StandIn(link);
+  const replies: Json[][] = [];
+  const sendAll = () => app.write(encode(replies.splice(0).flat()));
+  /** Replies come in order, so none can follow one that waits for the app to close. Its commands still count. */
+  let isKeptBack = false;
+  const flush = () => (isKeptBack ? undefined : sendAll());
   for await (const bytes of app) {
-    const replies: Json[][] = [];
-    const flush = () => app.write(encode(replies.splice(0).flat()));
     for (const command of commands.push(bytes)) {
       if (patienceOf(command) !== undefined) await flush();
-      replies.push(await server.repliesTo(command));
-      if (command.command === 'QUIT') return flush();
+      const own = await server.repliesTo(command);
+      const [first] = own;
+      if (isObject(first) && first.gave_up !== undefined) {
+        await flush();
+        isKeptBack = true;
+        replies.push(first.reply === undefined ? [] : [first.reply]);
+      } else replies.push(own);
+      if (command.command === 'QUIT' && !isKeptBack) return sendAll();
     }
     await flush();
   }
+  await sendAll();
 }
 
 /** Redis, for one connection. */

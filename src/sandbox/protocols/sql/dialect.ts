@@ -9,15 +9,19 @@ export interface Dialect {
   parameter: RegExp;
   /** The string literal that opens at `start`, if one does. One that is never closed runs to the end. */
   stringAt(sql: string, start: number): { value: string; end: number } | undefined;
-  /** Functions that change nothing, in lower case. */
-  harmlessFunction: RegExp;
+  /** The built-in functions that change nothing, in lower case. Any other function may write. */
+  harmlessFunctions: ReadonlySet<string>;
+  /** The schemas that hold them. A function of the same name in another schema is the app's own. */
+  systemSchemas: readonly string[];
   /** Those of them that describe the server or the connection. */
   sessionFunction: RegExp;
-  /** Functions that change something, wherever in a query they stand. */
-  writingFunction: RegExp;
   systemTable: RegExp;
   /** The system tables that drivers read on each new connection. */
   driverTable: RegExp;
+}
+
+export function wordsIn(...lists: string[]): Set<string> {
+  return new Set(lists.flatMap((list) => list.trim().split(/\s+/)));
 }
 
 export function matchAt(pattern: RegExp, text: string, start: number): string | undefined {

@@ -1,23 +1,18 @@
 import type { Effect } from '../../call.ts';
-import type { Dialect } from './dialect.ts';
+import { type Dialect, wordsIn } from './dialect.ts';
+import { callsOwnFunction, tablesIn } from './names.ts';
 
-// Statements are judged by their words: the `spelling` of each token. Only a write has to be made again in replay, so
+// Statements are judged by their words: the `spelling` of each token. A write always has to be made again in replay, so
 // whatever is in doubt is one.
 
-const oneOf = (words: string) => new Set(words.split(' '));
-const SESSION = oneOf('set reset show use discard deallocate listen unlisten savepoint release begin start');
-const ENDING = oneOf('commit end rollback abort');
-const QUERY = oneOf('select with values table ( declare');
-const READ = oneOf('fetch move close describe desc');
-const CHANGING = oneOf('insert update delete merge into');
-/** Words that a parenthesis follows without being a call. */
-const GRAMMAR = oneOf(
-  'select values from join on using where and or not in exists any all some as over filter by case when then else ' +
-    'array row cast union intersect except distinct having limit offset lateral materialized group between like ' +
-    'ilike is for copy varying zone',
-);
-/** A word, or a name in either kind of quotes. */
-const NAME = /^[a-z_"`\u0080-\uffff]/;
+const SESSION = wordsIn('set reset show use discard deallocate listen unlisten savepoint release begin start');
+const ENDING = wordsIn('commit end rollback abort');
+const QUERY = wordsIn('select with values table ( declare');
+const READ = wordsIn('fetch move close describe desc');
+const CHANGING = wordsIn('insert update delete merge into');
+/** FOR UPDATE, FOR NO KEY UPDATE, FOR SHARE, FOR KEY SHARE and LOCK IN SHARE MODE. */
+const ROW_LOCK = / (?:for (?:no )?(?:key )?(?:update|share)|lock in share mode)(?= |$)/;
+const IF_NOT_EXISTS = /^create (?:\S+ ){1,3}if not exists /;
 
 export function effectOf(words: readonly string[], dialect: Dialect): Effect {
   const [first = 'set', second] = words;
@@ -26,13 +21,43 @@ export function effectOf(words: readonly string[], dialect: Dialect): Effect {
   if (first === 'prepare') return second === 'transaction' ? 'write' : 'session';
   if (SESSION.has(first)) return 'session';
   if (READ.has(first)) return 'read';
-  if (first === 'create') return words.slice(0, 9).join(' ').includes(' if not exists') ? 'read' : 'write';
+  if (first === 'create') return isTemporary(words) && IF_NOT_EXISTS.test(words.join(' ')) ? 'read' : 'write';
   if (first === 'explain') {
     const runs = words.includes('analyze') || words.includes('analyse');
-    return runs && (changesRows(words) || words.includes('execute') || words.includes('create')) ? 'write' : 'read';
+    return runs && (mayWrite(words, dialect) || words.includes('execute') || words.includes('create'))
+      ? 'write'
+      : 'read';
   }
-  if (first === 'copy') return words.includes('stdout') && !changesRows(words) ? 'read' : 'write';
+  if (first === 'copy') {
+    const isOfQuery = second === '(';
+    return words.includes('stdout') && !(isOfQuery && mayWrite(words, dialect)) ? 'read' : 'write';
+  }
   return QUERY.has(first) ? effectOfQuery(words, dialect) : 'write';
+}
+
+/**
+ * The answer which shows that a write changed nothing, if it can have one. It is then recorded as a read, since apps
+ * repeat such statements on a schedule of their own.
+ * - `no rows`: a queue's worker polled with FOR UPDATE SKIP LOCKED, and found no job to lock.
+ * - `exists`: CREATE … IF NOT EXISTS found its object there.
+ */
+export function idleAnswerOf(words: readonly string[], dialect: Dialect): IdleAnswer | undefined {
+  const text = words.join(' ');
+  if (IF_NOT_EXISTS.test(text)) return 'exists';
+  const isPoll = QUERY.has(words[0] ?? '') && words[0] !== 'declare' && text.includes(' skip locked');
+  return isPoll && !changesRows(words) && !callsOwnFunction(words, dialect) ? 'no rows' : undefined;
+}
+
+export type IdleAnswer = 'no rows' | 'exists';
+
+/** A temporary table is made once on each connection, so how often depends on the pool. */
+function isTemporary(words: readonly string[]): boolean {
+  return words.slice(1, 3).some((word) => word === 'temp' || word === 'temporary');
+}
+
+/** Whether a query changes rows, locks them, or calls a function that may do either. */
+export function mayWrite(words: readonly string[], dialect: Dialect): boolean {
+  return changesRows(words) || ROW_LOCK.test(words.join(' ')) || callsOwnFunction(words, dialect);
 }
 
 function changesRows(words: readonly string[]): boolean {
@@ -41,45 +66,12 @@ function changesRows(words: readonly string[]): boolean {
 }
 
 function effectOfQuery(words: readonly string[], dialect: Dialect): Effect {
-  if (changesRows(words)) return 'write';
-  const { sources, calls, hasOuterFrom } = survey(words);
-  if (calls.some(({ name }) => dialect.writingFunction.test(name))) return 'write';
-
+  if (mayWrite(words, dialect)) return 'write';
+  const tables = tablesIn(words);
   const ownNames = new Set(words.filter((_word, at) => words[at - 1] === 'with' || words[at - 1] === 'recursive'));
-  const isCatalogue = sources.every((name) => dialect.systemTable.test(name) || ownNames.has(name));
-  if (isCatalogue && sources.some((name) => dialect.driverTable.test(name))) return 'session';
-
-  const unknown = calls.filter(({ name }) => !dialect.harmlessFunction.test(name) && !ownNames.has(name));
-  // A table that only an argument reads does not count: SELECT pay((SELECT id FROM orders)).
-  if (unknown.some(({ isSource }) => isSource || !hasOuterFrom)) return 'write';
-  return sources.length === 0 && isAboutSession(words, dialect) ? 'session' : 'read';
-}
-
-/** The tables that a query reads and the functions that it calls, without their schemas. */
-function survey(words: readonly string[]) {
-  const sources: string[] = [];
-  const calls: { name: string; isSource: boolean }[] = [];
-  /** For each open parenthesis, whether a query stands in it: the FROM of `extract(year FROM x)` names no table. */
-  const inQuery = [true];
-  let hasOuterFrom = false;
-  let expectsSource = words[0] === 'table';
-  for (const [at, word] of words.entries()) {
-    const [before, after] = [words[at - 1], words[at + 1]];
-    if (word === '(') inQuery.push(false);
-    else if (word === ')') inQuery.pop();
-    else if (word === 'select') inQuery.splice(-1, 1, true);
-
-    if (word === '.' || after === '.' || word === 'lateral' || word === 'only' || word === 'table') continue;
-    if (NAME.test(word) && !GRAMMAR.has(word)) {
-      const name = word.replace(/^["`]|["`]$/g, '');
-      if (after === '(' && before !== '::' && before !== 'as' && before !== ')')
-        calls.push({ name, isSource: expectsSource });
-      else if (expectsSource) sources.push(name);
-    }
-    expectsSource = word === 'join' || (word === 'from' && before !== 'distinct' && inQuery.at(-1) === true);
-    hasOuterFrom ||= expectsSource && inQuery.length === 1;
-  }
-  return { sources, calls, hasOuterFrom: hasOuterFrom && sources.length > 0 };
+  const isCatalogue = tables.every((name) => dialect.systemTable.test(name) || ownNames.has(name));
+  if (isCatalogue && tables.some((name) => dialect.driverTable.test(name))) return 'session';
+  return tables.length === 0 && isAboutSession(words, dialect) ? 'session' : 'read';
 }
 
 /** Whether a query without a table holds only constants, and questions about the server. */
@@ -88,6 +80,7 @@ function isAboutSession(words: readonly string[], dialect: Dialect): boolean {
   const isPlain = (word: string, at: number) =>
     /^(?:select|as|true|false|\W+)$/.test(word) ||
     words[at - 1] === 'as' ||
+    (words[at - 1] === '::' && words.includes('set_config')) ||
     words[at + 1] === '.' ||
     dialect.sessionFunction.test(word);
   return words.every(isPlain) && (asksServer || words.filter((word) => word === '?').length <= 2);

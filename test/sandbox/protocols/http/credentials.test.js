@@ -25,7 +25,6 @@ test.each([
   ['another login', basic(`${KEY}:`), basic('ada:x')],
   ['another key', { 'X-API-Key': KEY }, { 'x-api-key': 'dummy' }],
   ['another key of two words', { authorization: `${KEY} a` }, { authorization: `${OTHER} b` }],
-  ['a credential where none was recorded', {}, BEARER],
   ['a cookie beside the recorded token', BEARER, { ...BEARER, cookie: `sid=${OTHER}` }],
   ['an AWS key without a session', { ...BEARER, 'x-amz-security-token': KEY }, BEARER],
   ['no login for a proxy', { 'proxy-authorization': `Basic ${KEY}` }, {}],
@@ -42,6 +41,7 @@ test.each([
   ['authorization: recorded "Bearer ***", now "***"', BEARER, { authorization: KEY }],
   ['x-api-key: recorded "***", now (missing)', { ...BEARER, 'X-API-Key': KEY }, BEARER],
   ['x-api-key: recorded "***", now (missing)', { 'x-api-key': KEY }, { 'x-api-key': '' }],
+  ['authorization: recorded (missing), now "Bearer ***"', {}, BEARER],
   ['cookie: recorded "***", now (missing)', { cookie: `sid=${KEY}` }, {}],
   ['query.api_key: recorded "***", now "undefined"', `/?api_key=${KEY}`, '/?api_key=undefined'],
 ])('a miss says %s (%#)', async (difference, recorded, replayed) => {

@@ -13,6 +13,7 @@ const OTHER = 'Tt55aB19cc02XyZq8841';
 const FORM = 'application/x-www-form-urlencoded';
 const post = (body, type = 'application/json', more = {}) =>
   fetching('/a', { method: 'POST', body, headers: { 'content-type': type, ...more } });
+const gzipped = (body) => post(body, undefined, { 'content-encoding': 'gzip' });
 const multipart = (text) => post(text, 'multipart/form-data; boundary=b');
 const part = (name, value) => `--b\r\nContent-Disposition: form-data; name=${name}\r\n\r\n${value}\r\n--b--\r\n`;
 const upload = (last) => {
@@ -29,10 +30,14 @@ async function record(client, handler = () => ({ ok: true })) {
 test.each([
   ['query order', fetching('/a?x=1&y=a+b'), fetching('/a?y=a%20b&x=1')],
   ['JSON key order', post('{"a":1,"b":2}'), post('{ "b": 2, "a": 1 }')],
-  ['charset', post('{}'), post('{}', 'Application/JSON; charset=utf-8')],
+  [
+    'spelling of the type',
+    post('{}', 'application/json;charset="UTF-8"'),
+    post('{}', 'Application/JSON; charset=utf-8'),
+  ],
   ['form order', post('a=1&b=2', FORM), post('b=2&a=1', FORM)],
   ['multipart boundary', upload(1), upload(1)],
-  ['compression', post(gzipSync('{"a":1}'), undefined, { 'content-encoding': 'gzip' }), post('{"a":1}')],
+  ['level of compression', gzipped(gzipSync('{"a":1}', { level: 0 })), gzipped(gzipSync('{"a":1}'))],
   ['tracing header', post('{}', undefined, { traceparent: '1' }), post('{}', undefined, { traceparent: '2' })],
   ['api_key', fetching(`/a?api_key=${KEY}`), fetching('/a?api_key=dummy')],
   ['key', fetching(`/a?key=${KEY}`), fetching(`/a?key=${OTHER}`)],
@@ -52,6 +57,16 @@ test.each([
   ['last digit', post('{"n":9007199254740993}'), post('{"n":9007199254740992}')],
   ['type of body', post('{"a":1}'), post('{"a":1}', 'text/plain')],
   ['encoding of the same fields', post('{"a":"1"}'), post('a=1', FORM)],
+  ['charset', post('{}', 'application/json; charset=utf-8'), post('{}', 'application/json; charset=utf-16')],
+  ['Content-Encoding', post('{}'), gzipped('{}')],
+  ['body under the same Content-Encoding, not packed,', gzipped(gzipSync('{}')), gzipped('{}')],
+  [
+    'header value',
+    post('{}', undefined, { 'x-amz-acl': 'private' }),
+    post('{}', undefined, { 'x-amz-acl': 'public-read' }),
+  ],
+  ['header, added,', post('{}'), post('{}', undefined, { 'x-amz-acl': 'public-read' })],
+  ['header, dropped,', post('{}', undefined, { 'if-match': '"1"' }), post('{}')],
   ['uploaded byte', upload(1), upload(2)],
   ['Latin-1 letter', fetching('/a?q=%E8'), fetching('/a?q=%E9')],
   ['key that is data', fetching('/a?key=invoices/2024/1.pdf'), fetching('/a?key=invoices/2024/2.pdf')],

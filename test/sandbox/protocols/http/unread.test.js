@@ -26,7 +26,7 @@ test('an app that looks only at the status of a large answer is recorded and rep
   expect(files.requests).toHaveLength(2);
 });
 
-test('an endless answer that the app leaves is recorded without its body, with a warning', async () => {
+test('an endless answer that the app leaves is recorded as far as it came', async () => {
   const { port } = await serve((_request, res) => {
     const ticks = setInterval(() => res.write('data: tick\n\n'), 10);
     res.on('close', () => clearInterval(ticks)).writeHead(202);
@@ -37,8 +37,9 @@ test('an endless answer that the app leaves is recorded without its body, with a
     await body.cancel().catch(() => {});
     return status;
   };
-  const { calls, warnings } = await recordWire(local(port), client);
-  expect(calls).toMatchObject([{ response: { status: 202, body: '', closes: true } }]);
-  expect(warnings).toEqual([expect.stringMatching(/GET .*\/events.*without its body/)]);
+  const { calls } = await recordWire(local(port), client);
+  expect(calls).toMatchObject([
+    { response: { status: 202, body: expect.stringMatching(/^data: tick/), gave_up: 'closed' } },
+  ]);
   expect(await replayWire(local(1), calls, client)).toMatchObject({ result: 202, misses: [] });
 });

@@ -211,3 +211,9 @@ test.each([2, 3])('a password that CONFIG GET gives in RESP%i is a secret', asyn
   // Once for the login, and once for the reply.
   expect(secrets).toEqual([PASSWORD, PASSWORD]);
 });
+
+test('a WATCH that is no longer made is missed', async () => {
+  const transaction = 'MULTI\r\nINCR n\r\nEXEC\r\n';
+  const { replay } = await recorded(raw(`WATCH n\r\n${transaction}`));
+  expect((await replay(raw(transaction))).unmade).toEqual(['WATCH n']);
+});

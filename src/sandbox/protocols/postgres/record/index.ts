@@ -8,12 +8,17 @@ import { Observer } from './observer.ts';
 
 export async function record(link: RecordLink): Promise<void> {
   const [app, service] = [new Peer(link.app, link.maxBytes), new Peer(link.service, link.maxBytes)];
-  if (!(await recordLogin(link, app, service))) return;
+  const admitted = await recordLogin(link, app, service);
+  if (admitted === undefined) return;
 
-  const observer = new Observer(link);
-  const asking = relay(app, service, (frame) => observer.fromApp(parseFrontend(frame)));
+  const observer = new Observer(link, admitted);
+  const leave = link.cancellations.enrol(admitted.processId, () => observer.cancelled());
+  const asking = relay(app, service, (frame) => observer.fromApp(parseFrontend(frame))).then(() => observer.appLeft());
   const answering = relay(service, app, (frame) => observer.fromService(frame));
-  await untilAnswered(asking, answering).finally(() => observer.close());
+  await untilAnswered(asking, answering).finally(() => {
+    leave();
+    observer.close();
+  });
 }
 
 async function relay(from: Peer, to: Peer, observe: (frame: Frame) => void): Promise<void> {

@@ -3,15 +3,17 @@ import { ProtocolError, type RecordLink } from '../../protocol.ts';
 import { parseNotice, parseParameterStatus } from '../backend.ts';
 import { Fields, type Frame, frame, int32, string, value } from '../frames.ts';
 import { parseOpening } from '../frontend.ts';
+import type { Admitted } from '../model.ts';
 import type { Peer } from '../peer.ts';
+import { loginOf } from '../startup.ts';
 import { Scram } from './scram.ts';
 
 const [OK, CLEARTEXT, SASL, SASL_CONTINUE, SASL_FINAL] = [0, 3, 10, 11, 12];
 /** The server is starting, or is full: a state of the moment, which replay should not bring back. */
 const PASSING_ERRORS = /^(?:57|53)/;
 
-/** Passes a connection's opening through. True when the server is ready for queries. */
-export async function recordLogin(link: RecordLink, app: Peer, service: Peer): Promise<boolean> {
+/** Passes a connection's opening through. Undefined unless the server is then ready for queries. */
+export async function recordLogin(link: RecordLink, app: Peer, service: Peer): Promise<Admitted | undefined> {
   for (let packet = await app.next(true); packet; packet = await app.next(true)) {
     const opening = parseOpening(packet);
     if (opening.type === 'GSSENCRequest') {
@@ -19,24 +21,29 @@ export async function recordLogin(link: RecordLink, app: Peer, service: Peer): P
       await app.send(Buffer.from('N'));
       continue;
     }
+    if (opening.type === 'CancelRequest') link.cancellations.cancel(opening.processId, 'recording');
     await service.send(packet.bytes);
-    if (opening.type === 'StartupMessage') {
-      const { user = '', database = user } = opening.options;
-      return logIn(link, app, service, database);
-    }
+    if (opening.type === 'StartupMessage') return logIn(link, app, service, opening.options);
     // The answer to a CancelRequest is the end of the connection.
     const answer = await service.wire.read();
-    if (answer === undefined) return false;
+    if (answer === undefined) return undefined;
     const accepted = answer.toString() === 'S';
     link.begin({ negotiate: 'tls' }).end('session', { accepted });
     if (accepted) app.expectHandshake();
     await app.send(answer);
     if (accepted) ({ app: app.wire, service: service.wire } = await link.startTls());
   }
-  return false;
+  return undefined;
 }
 
-async function logIn(link: RecordLink, app: Peer, service: Peer, database: string): Promise<boolean> {
+async function logIn(
+  link: RecordLink,
+  app: Peer,
+  service: Peer,
+  options: Record<string, string>,
+): Promise<Admitted | undefined> {
+  const { user = '', database = user } = options;
+  let processId = 0;
   const settings: Record<string, string> = {};
   let message = await service.next();
   while (message) {
@@ -47,6 +54,7 @@ async function logIn(link: RecordLink, app: Peer, service: Peer, database: strin
       continue;
     }
     if (type === 'S') Object.assign(settings, parseParameterStatus(body));
+    if (type === 'K') processId = new Fields(body).int32();
     if (type === 'Z') {
       const { application_name: _name, session_authorization: _user, ...shared } = settings;
       link.begin({ login: database }).end('session', { settings: shared });
@@ -56,16 +64,17 @@ async function logIn(link: RecordLink, app: Peer, service: Peer, database: strin
       if (!PASSING_ERRORS.test(error.code ?? '')) link.begin({ login: database }).end('session', { error });
     }
     await app.send(bytes);
-    if (type === 'Z' || type === 'E') return type === 'Z';
+    if (type === 'Z') return { login: loginOf(options, link.secret), processId };
+    if (type === 'E') return undefined;
     if (method !== OK && method !== SASL_FINAL) {
       const reply = await app.next();
-      if (reply === undefined) return false;
+      if (reply === undefined) return undefined;
       if (method === CLEARTEXT && reply.type === 'p') link.secret(new Fields(reply.body).string());
       await service.send(reply.bytes);
     }
     message = await service.next();
   }
-  return false;
+  return undefined;
 }
 
 /**

@@ -1,12 +1,12 @@
 import type { RecordLink } from '../../protocol.ts';
 import { unsupported } from '../../refusals.ts';
 import { splitStatements } from '../../sql/lexer.ts';
-import { Transaction } from '../../sql/transaction.ts';
 import { IN_FAILED_TRANSACTION, parseNotice, parseParameterStatus, parseRowDescription } from '../backend.ts';
 import { POSTGRES } from '../dialect.ts';
 import { Fields, type Frame } from '../frames.ts';
 import type { FrontendMessage } from '../frontend.ts';
-import type { Notice } from '../model.ts';
+import type { Admitted, Notice } from '../model.ts';
+import { Session } from '../session.ts';
 import { Statement } from '../statement.ts';
 import { nameOf } from '../values/types.ts';
 import { Take } from './take.ts';
@@ -24,7 +24,8 @@ interface Awaited {
 export class Observer {
   private readonly statements = new Map<string, Statement>();
   private readonly portals = new Map<string, Take>();
-  private readonly transaction = new Transaction();
+  private readonly session: Session;
+  private readonly processId: number;
   private queue: Awaited[] = [];
   /** Set from an error to the next Sync, while the server skips messages. */
   private failure: { at: Awaited; error: Notice; isSaved: boolean } | undefined;
@@ -33,7 +34,13 @@ export class Observer {
   /** The latest to have ended since the last Sync. */
   private last: Take | undefined;
 
-  constructor(private readonly link: RecordLink) {}
+  constructor(
+    private readonly link: RecordLink,
+    { login, processId }: Admitted,
+  ) {
+    this.session = Session.after(login, link.currentStep);
+    this.processId = processId;
+  }
 
   fromApp(message: FrontendMessage): void {
     if (this.copying && this.copyInput(this.copying, message)) return;
@@ -66,6 +73,9 @@ export class Observer {
         (message.target === 'portal' ? this.portals : this.statements).delete(message.name);
         this.queue.push({ type: 'Close' });
         break;
+      case 'Terminate':
+        this.appLeft();
+        break;
       case 'Sync':
         this.queue.push({ type: 'Sync' });
     }
@@ -84,8 +94,35 @@ export class Observer {
     else if (head.type === 'Describe') this.describe(head, frame);
     else if (type === ACKNOWLEDGEMENTS[head.type]) {
       this.queue.shift();
-      if (type === 'Z') this.last = undefined;
+      if (type !== 'Z') return;
+      this.last = undefined;
+      this.session.synced();
     }
+  }
+
+  /** The app has asked, on another connection, that this one's query be cancelled. */
+  cancelled(): void {
+    const running = this.queue.find(({ type, take }) => type === 'Execute' && take && this.isAwaited(take));
+    running?.take?.giveUp('cancelled');
+  }
+
+  /** Ends the calls that have no answer yet, as if each will succeed, so that the step need not wait for the server. */
+  appLeft(): void {
+    const session = this.session.copy();
+    for (const { type, take } of this.queue) {
+      if (type === 'Sync') session.synced();
+      if (type !== 'Execute' || take === undefined) continue;
+      take.takeTurn(session);
+      session.succeeded(take, take.effect);
+      if (!this.isAwaited(take)) continue;
+      take.giveUp('closed');
+      take.save(this.link);
+    }
+  }
+
+  /** Whether replay can keep the app waiting for it. A COPY is no call until all of its data has come. */
+  private isAwaited(take: Take): boolean {
+    return take.effect !== 'session' && take !== this.copying;
   }
 
   close(): void {
@@ -101,7 +138,11 @@ export class Observer {
 
   private execute(take: Take | undefined): void {
     if (take && !take.statement.isEmpty) {
-      take.after = this.transaction.settledBy(take.statement.control);
+      const { cancellations } = this.link;
+      if (take.statement.asksForProcessId) cancellations.askedForId(this.processId);
+      const cancelled = take.cancelledId(cancellations);
+      if (cancelled !== undefined) cancellations.cancel(cancelled, 'recording');
+      take.sent(this.session);
       take.begin(this.link);
     }
     this.queue.push({ type: 'Execute', statement: take?.statement, take });
@@ -130,9 +171,8 @@ export class Observer {
     if (!'CsI'.includes(frame.type)) return;
     this.queue.shift();
     if (take === undefined || take.statement.isEmpty) return;
-    const { control, effect } = take.statement;
-    take.after = this.transaction.settledBy(control);
-    this.transaction.succeeded(control, effect);
+    take.takeTurn(this.session);
+    this.session.succeeded(take, take.effect);
     take.save(this.link);
     this.last = take;
   }
@@ -158,8 +198,11 @@ export class Observer {
 
   private fail(at: Awaited, error: Notice): void {
     const control = at.type === 'Execute' ? at.statement?.control : undefined;
-    if (at.take) at.take.after = this.transaction.settledBy(control);
-    this.transaction.failed(control);
+    // An error in parsing or binding becomes the answer to the statement's execution, which is further on in the queue.
+    const take =
+      at.take ?? this.queue.find(({ type, statement }) => type === 'Execute' && statement === at.statement)?.take;
+    if (at.type === 'Execute' || at.statement?.control === undefined) take?.takeTurn(this.session);
+    this.session.failed(control);
     if (at.type === 'Sync') this.amend({ commit_error: error });
     // Replay refuses by itself whatever comes in a failed transaction.
     else this.failure = { at, error, isSaved: error.code === IN_FAILED_TRANSACTION };

@@ -1,26 +1,57 @@
-import type { PendingCall } from '../../../call.ts';
+import type { Effect, PendingCall } from '../../../call.ts';
 import { toStored } from '../../bytes.ts';
+import type { GaveUp } from '../../giving-up.ts';
 import type { RecordLink } from '../../protocol.ts';
 import { parseCopyResponse, parseNotice, parseRowDescription } from '../backend.ts';
 import { checkSize, Fields, type Frame } from '../frames.ts';
 import { isBinary } from '../frontend.ts';
-import type { Execution, Result } from '../model.ts';
+import type { Circumstances, Execution, Result } from '../model.ts';
+import type { Session } from '../session.ts';
 import { Portal } from '../statement.ts';
 import { fromWire } from '../values/convert.ts';
+
+/** The codes of the notices that say "already exists, skipping". */
+const ALREADY_EXISTS = ['42P06', '42P07', '42710'];
 
 /** A portal whose call is being taken down. */
 export class Take extends Portal {
   readonly result: Result = {};
-  /** What it settled, which is known only when its turn has come. */
-  after: string | undefined;
+  private circumstances: Circumstances = {};
+  private hasHadItsTurn = false;
   private formats = this.bind?.resultFormats ?? [];
   private size = 0;
   private wasSuspended = false;
   private begun: { call: PendingCall; request: Execution } | undefined;
 
+  get effect(): Effect {
+    const { effect, idleAnswer } = this.statement;
+    const { tag, rows, notices = [] } = this.result;
+    if (this.circumstances.after) return 'write';
+    if (idleAnswer === 'no rows' && tag !== undefined && rows === undefined) return 'read';
+    return idleAnswer === 'exists' && notices.some(({ code = '' }) => ALREADY_EXISTS.includes(code)) ? 'read' : effect;
+  }
+
+  /** The app has sent it. In a pipeline, the statements ahead of it may yet change its circumstances. */
+  sent(session: Session): void {
+    if (!this.hasHadItsTurn) this.circumstances = session.circumstancesOf(this.statement);
+  }
+
+  /** The server has come to it. A cursor keeps the circumstances of its first fetch. */
+  takeTurn(session: Session): void {
+    this.sent(session);
+    this.hasHadItsTurn = true;
+  }
+
+  giveUp(how: GaveUp): void {
+    const { result } = this;
+    if (result.gave_up === undefined && result.rows) result.rows_seen = result.rows.length;
+    // An app that has cancelled may close without waiting for the error.
+    result.gave_up = how;
+  }
+
   /** Gives the call to the step that is running. */
   begin(link: RecordLink): PendingCall {
-    const request = this.request(this.after);
+    const request = this.request(this.circumstances);
     // In a pipeline, what came before may have changed the request since it was sent.
     if (this.begun && JSON.stringify(this.begun.request) === JSON.stringify(request)) return this.begun.call;
     this.abandon();
@@ -53,7 +84,7 @@ export class Take extends Portal {
 
   /** Called again whenever more is known: a cursor may be left at any row. */
   save(link: RecordLink): void {
-    const { types, declared, effect } = this.statement;
+    const { types, declared } = this.statement;
     const { columns = this.statement.columns, ...rest } = this.result;
     const known = types ?? (declared.every(Boolean) ? declared : []);
     const response: Result = {
@@ -61,7 +92,7 @@ export class Take extends Portal {
       ...(columns && { columns }),
       ...rest,
     };
-    this.begin(link).end(this.after ? 'write' : effect, response);
+    this.begin(link).end(this.effect, response);
   }
 
   private addNotice(body: Buffer): void {

@@ -10,6 +10,8 @@ import { toWire } from '../values/convert.ts';
 /** A portal that gives out a recorded result, as many rows at a time as the app asks for. */
 export class Cursor extends Portal {
   result: Result | undefined;
+  /** That of the mock which answered. */
+  effect = this.statement.effect;
   position = 0;
 
   get formats(): number[] {

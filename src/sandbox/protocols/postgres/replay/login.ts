@@ -1,11 +1,14 @@
+import { randomInt } from 'node:crypto';
 import { isObject } from '../../../../json/value.ts';
 import { serviceName } from '../../../call.ts';
+import { CONNECTION_IDS } from '../../giving-up.ts';
 import type { ReplayLink } from '../../protocol.ts';
 import { noticeResponse, parameterStatuses, readyForQuery } from '../backend.ts';
 import { frame, int32, string } from '../frames.ts';
 import { parseOpening } from '../frontend.ts';
-import type { Result } from '../model.ts';
+import type { Admitted, Result } from '../model.ts';
 import type { Peer } from '../peer.ts';
+import { loginOf } from '../startup.ts';
 
 /** For an app that made no connection while recording. It is let in, so that its miss names a query. */
 const DEFAULT_SETTINGS = {
@@ -18,19 +21,21 @@ const DEFAULT_SETTINGS = {
   standard_conforming_strings: 'on',
 };
 
-/** Lets the app in, with no password. True when it may send queries. */
-export async function replayLogin(link: ReplayLink, app: Peer): Promise<boolean> {
+/** Lets the app in, with no password. Undefined unless it may then send queries. */
+export async function replayLogin(link: ReplayLink, app: Peer): Promise<Admitted | undefined> {
   for (let packet = await app.next(true); packet; packet = await app.next(true)) {
     const opening = parseOpening(packet);
     if (opening.type === 'StartupMessage') return logIn(link, app, opening.minorVersion, opening.options);
-    // Every answer is given at once, so there is nothing to cancel.
-    if (opening.type === 'CancelRequest') return false;
+    if (opening.type === 'CancelRequest') {
+      link.cancellations.cancel(opening.processId, 'replay');
+      return undefined;
+    }
     const accepted = opening.type === 'SSLRequest' && hadTls(link);
     if (accepted) app.expectHandshake();
     await app.send(Buffer.from(accepted ? 'S' : 'N'));
     if (accepted) app.wire = await link.startTls();
   }
-  return false;
+  return undefined;
 }
 
 function hadTls(link: ReplayLink): boolean {
@@ -39,23 +44,29 @@ function hadTls(link: ReplayLink): boolean {
   return isObject(response) && response.accepted === true;
 }
 
-async function logIn(link: ReplayLink, app: Peer, minor: number, options: Record<string, string>): Promise<boolean> {
+async function logIn(
+  link: ReplayLink,
+  app: Peer,
+  minor: number,
+  options: Record<string, string>,
+): Promise<Admitted | undefined> {
   const { user = '', database = user, application_name = '' } = options;
   const request = { login: database };
   const anyLogin = () => link.similar(request).find(({ response }) => (response as Result).settings)?.response;
   const { error, settings = DEFAULT_SETTINGS } = (link.tryAnswer(request) ?? anyLogin() ?? {}) as Result;
   if (error) {
     await app.send(noticeResponse('E', error));
-    return false;
+    return undefined;
   }
   const extensions = Object.keys(options).filter((name) => name.startsWith('_pq_.'));
   if (minor > 0 || extensions.length > 0)
     await app.send(frame('v', int32(0x30000), int32(extensions.length), ...extensions.map(string)));
+  const processId = randomInt(...CONNECTION_IDS);
   await app.send(
     frame('R', int32(0)),
     ...parameterStatuses({ ...settings, application_name, session_authorization: user }),
-    frame('K', int32(1), int32(0)),
+    frame('K', int32(processId), int32(0)),
     readyForQuery('idle'),
   );
-  return true;
+  return { login: loginOf(options, link.secret), processId };
 }

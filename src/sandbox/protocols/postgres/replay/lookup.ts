@@ -38,7 +38,11 @@ export class Lookup {
     if (recorded) return recorded;
 
     const results = calls.filter((call) => 'sql' in call.request || !resultOf(call).error).map(resultOf);
-    const best = results.find(({ error }) => !error) ?? results[0] ?? ownAnswer({ sql: statement.sql }, statement);
+    const best =
+      results.find(({ error, gave_up }) => !error && !gave_up) ??
+      results.find(({ columns }) => columns) ??
+      results[0] ??
+      ownAnswer({ sql: statement.sql }, statement);
     if (best === undefined) return this.needed(request);
     const types = best.parameter_types ?? results.find((result) => result.parameter_types)?.parameter_types;
     const parameter_types = statement.declared.map((type, index) => type || (types?.[index] ?? 'text'));

@@ -1,11 +1,14 @@
+import type { Patience } from '../../giving-up.ts';
 import type { ReplayLink } from '../../protocol.ts';
+import { withComparedSettings } from '../../sql/leftovers.ts';
 import { splitStatements } from '../../sql/lexer.ts';
-import { type Control, Transaction } from '../../sql/transaction.ts';
+import type { Control } from '../../sql/transaction.ts';
 import * as backend from '../backend.ts';
 import { POSTGRES } from '../dialect.ts';
 import { frame, malformed, string } from '../frames.ts';
 import type { FrontendMessage } from '../frontend.ts';
-import type { Notice, Result } from '../model.ts';
+import type { Admitted, Notice, Result } from '../model.ts';
+import { Session } from '../session.ts';
 import { Statement } from '../statement.ts';
 import { Cursor } from './cursor.ts';
 import { Lookup } from './lookup.ts';
@@ -23,13 +26,22 @@ class Refusal {
   ) {}
 }
 
+/** Bytes for the app, and what the bytes after them must wait for. */
+interface Piece {
+  bytes: Buffer;
+  wait?: Promise<void>;
+}
+
 /** Plays the server's part on one connection. */
 export class Responder {
   isClosed = false;
-  private output: Buffer[] = [];
+  hasAppLeft = false;
+  private readonly pieces: Piece[] = [];
+  private readonly output: Buffer[] = [];
   private readonly statements = new Map<string, Statement>();
   private readonly portals = new Map<string, Cursor>();
-  private readonly transaction = new Transaction();
+  private readonly session: Session;
+  private readonly processId: number;
   private readonly lookup: Lookup;
   private previous: FrontendMessage | undefined;
   private isSkipping = false;
@@ -38,19 +50,23 @@ export class Responder {
   private copying: Cursor | undefined;
   private commitError: Notice | undefined;
 
-  constructor(private readonly link: ReplayLink) {
+  constructor(
+    private readonly link: ReplayLink,
+    { login, processId }: Admitted,
+    private readonly patience: Patience,
+  ) {
+    this.session = Session.after(login, link.currentStep);
+    this.processId = processId;
     this.lookup = new Lookup(link);
   }
 
-  takeOutput(): Buffer {
-    const bytes = Buffer.concat(this.output);
-    this.output = [];
-    return bytes;
+  takeOutput(): Piece[] {
+    return [...this.pieces.splice(0), { bytes: Buffer.concat(this.output.splice(0)) }];
   }
 
   receive(message: FrontendMessage): void {
-    if (message.type === 'Terminate') this.isClosed = true;
-    if (this.isClosed || (this.isSkipping && message.type !== 'Sync')) return;
+    if (message.type === 'Terminate') this.hasAppLeft = true;
+    if (this.hasAppLeft || this.isClosed || (this.isSkipping && message.type !== 'Sync')) return;
     const { previous } = this;
     this.previous = message;
     try {
@@ -120,7 +136,7 @@ export class Responder {
 
   /** A failed transaction takes nothing but its end. */
   private admit({ control = 'begin', isEmpty }: Statement): void {
-    if (this.transaction.status === 'failed' && control === 'begin' && !isEmpty) throw new Refusal(ABORTED);
+    if (this.session.status === 'failed' && control === 'begin' && !isEmpty) throw new Refusal(ABORTED);
   }
 
   private statement(name: string): Statement {
@@ -161,9 +177,15 @@ export class Responder {
     if (statement.isEmpty) return {};
     this.admit(statement);
     if (cursor.result) return cursor.result;
-    const result = this.lookup.result(cursor.request(this.transaction.settledBy(statement.control)), statement);
-    cursor.result = result;
-    return result;
+    const { link, session } = this;
+    if (statement.asksForProcessId) link.cancellations.askedForId(this.processId);
+    const cancelled = cursor.cancelledId(link.cancellations);
+    const request = withComparedSettings(cursor.request(session.circumstancesOf(statement)), session.state, link);
+    cursor.result = this.lookup.result(request, statement);
+    // Whether the COMMIT is one "after writes" must come out as it did for the Reprise that made the recording.
+    cursor.effect = link.lastEffect() ?? statement.effect;
+    if (cancelled !== undefined) link.cancellations.cancel(cancelled, 'replay');
+    return cursor.result;
   }
 
   private execute(cursor: Cursor, maxRows: number): void {
@@ -178,20 +200,31 @@ export class Responder {
   }
 
   private sendResult(cursor: Cursor, maxRows: number): void {
-    const { columns, tag, error, commit_error, settings = {} } = this.open(cursor);
-    const { control, effect } = cursor.statement;
+    const { columns, tag, error, commit_error, settings = {}, gave_up } = this.open(cursor);
+    const { control } = cursor.statement;
     const isFirst = cursor.position === 0;
     if (isFirst) this.output.push(Buffer.concat(cursor.preamble()));
     if (columns && !cursor.bind) this.output.push(backend.rowDescription(columns, []));
     const rows = cursor.fetch(maxRows);
-    this.output.push(Buffer.concat(rows));
+    this.sendRows(cursor, rows, maxRows);
     if (maxRows > 0 && rows.length === maxRows) this.output.push(backend.PORTAL_SUSPENDED);
     else if (error) throw new Refusal(error, control);
-    else if (tag === undefined) throw new Refusal(this.lookup.pastEnd(cursor.request(undefined), cursor.position + 1));
-    else this.output.push(frame('C', string(isFirst ? tag : tag.replace(/\d+$/, String(rows.length)))));
+    else if (tag !== undefined)
+      this.output.push(frame('C', string(isFirst ? tag : tag.replace(/\d+$/, String(rows.length)))));
+    else if (!gave_up) throw new Refusal(this.lookup.pastEnd(cursor.request({}), cursor.position + 1));
     this.output.push(...backend.parameterStatuses(settings));
-    this.transaction.succeeded(control, effect);
+    this.session.succeeded(cursor, cursor.effect);
     this.commitError ??= commit_error;
+  }
+
+  /** If the app gave up during this fetch, all that follows the rows which it had seen waits until it does so again. */
+  private sendRows(cursor: Cursor, rows: Buffer[], maxRows: number): void {
+    const { gave_up, rows_seen = 0 } = cursor.result ?? {};
+    const seen = rows_seen - (cursor.position - rows.length);
+    const isDuringThisFetch = seen >= 0 && (maxRows === 0 || seen < maxRows);
+    const wait = this.patience.until(isDuringThisFetch ? gave_up : undefined);
+    if (wait) this.pieces.push({ bytes: Buffer.concat([...this.output.splice(0), ...rows.slice(0, seen)]), wait });
+    this.output.push(Buffer.concat(wait ? rows.slice(seen) : rows));
   }
 
   private copyInput(cursor: Cursor, message: FrontendMessage): void {
@@ -206,7 +239,7 @@ export class Responder {
 
   private refuse({ error, control }: Refusal): void {
     this.output.push(backend.noticeResponse('E', error));
-    this.transaction.failed(control);
+    this.session.failed(control);
     this.isClosed = (error.level ?? error.severity) === 'FATAL';
     this.isSkipping = true;
     this.previous = undefined;
@@ -217,7 +250,8 @@ export class Responder {
     if (this.commitError) this.refuse(new Refusal(this.commitError));
     this.isSkipping = false;
     this.script = undefined;
-    if (this.transaction.status === 'idle') this.portals.clear();
-    if (!this.isClosed) this.output.push(backend.readyForQuery(this.transaction.status));
+    this.session.synced();
+    if (this.session.status === 'idle') this.portals.clear();
+    if (!this.isClosed) this.output.push(backend.readyForQuery(this.session.status));
   }
 }
