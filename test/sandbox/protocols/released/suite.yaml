@@ -1,0 +1,5 @@
+name: work
+steps:
+  - url: /work
+    assert:
+      - { type: json_equal, key: $.ok, expected: true }
