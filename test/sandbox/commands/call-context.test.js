@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { ROOT } from '../../support/cli.js';
@@ -43,4 +44,23 @@ test('what one request leaves on a pooled connection fails no other, and a dropp
     const { code, stdout } = await shop.replay([], { BUG });
     expect([code, stdout]).toEqual([1, expect.stringMatching(difference)]);
   }
+});
+
+test('keys in headers of any name reach no recording, and new ids in headers replay', async () => {
+  const keys = {
+    'x-vendor-token': 'Tt55aB19cc02XyZq8841',
+    'x-service-key': 'ab12cd34ef',
+    'x-master-key': 'Zm9v+YmFy/k3Jd82hFq0Z==',
+  };
+  const headers = `{ ...${JSON.stringify(keys)}, 'idempotency-key': uuid(), origin: 'http://' + req.headers.host, 'x-acl': env.ACL }`;
+  const source = appSource(`{ '/a': (_query, _res, req) => call('PUT', '/a', {}, ${headers}) }`);
+  const shop = await sandboxProject(source, suiteFiles({ a: [get('/a', 200)] }), { ACL: 'private' });
+  await shop.record();
+  const recording = readFileSync(join(shop.work.dir, 'reprise/recordings/a/recording.yaml'), 'utf8');
+  for (const [name, key] of Object.entries(keys)) {
+    expect(recording).toContain(name);
+    expect(recording).not.toContain(key);
+  }
+  await shop.replays();
+  expect((await shop.replay([], { ACL: 'public-read' })).stdout).toContain('recorded "private", now "public-read"');
 });

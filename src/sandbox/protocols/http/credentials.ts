@@ -16,7 +16,10 @@ const NAMES_A_PROOF =
 /** Headers with these words name data as often as a credential. */
 const MAY_NAME_A_KEY = /key|secret|token|session|licen[cs]e|(?:^|[-_])auth(?:$|[-_])/;
 /** A key or a token of these kinds says what is asked for, so it has to match. */
-const NAMES_DATA = /idempoten|dedup|partition|routing|cache|page|continuation|next|sync|lock|object|surrogate|key-id/;
+const NAMES_DATA =
+  /(?:^|[-_])(?:(?:idempotency|deduplication|partition|cache|object|surrogate|tenant)[-_]?key|(?:idempotency|page|continuation|next|sync|lock)[-_]?token)$/;
+/** A short value under a doubtful name is taken for a key only if it is one run of both letters and digits. */
+const SHORT_KEY = /^(?=.*\d)(?=.*[a-z])[a-z\d]{8,}$/i;
 const JWT = /^eyJ[\w-]+\.[\w-]+\.[\w-]*$/;
 const LONG = 16;
 const MAX_KEY = 512;
@@ -62,7 +65,7 @@ export function maskedIfSecret(name: string, value: string, tell: Tell): string 
     return `${scheme} ${MASK}`;
   }
   if (NAMES_DATA.test(name)) return undefined;
-  const isDoubtful = MAY_NAME_A_KEY.test(name) && value.length >= LONG;
+  const isDoubtful = MAY_NAME_A_KEY.test(name) && (value.length >= LONG || SHORT_KEY.test(value));
   const isSecret = NAMES_A_PROOF.test(name) || JWT.test(value) || (isDoubtful && looksGenerated(value));
   if (isSecret || isDoubtful) tell(value);
   return isSecret ? MASK : undefined;

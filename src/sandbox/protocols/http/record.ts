@@ -57,6 +57,7 @@ class Relay {
       // The call ends at once, so that the step need not wait for the service.
       end(answer.head ? toUnfinished(answer.head, answer.stop(), link) : {});
       link.service.end();
+      link.app.socket.once('close', () => answer.stop());
     };
     try {
       await link.service.write(Buffer.concat([encodeHead(forwarded(head, body, link)), body]));

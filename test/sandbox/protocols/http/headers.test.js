@@ -34,6 +34,7 @@ test.each([
 
 test.each([
   ['X-Gitlab-Token', KEY, '***'],
+  ['X-Nextcloud-Token', KEY, '***'],
   ['X-Hub-Signature-256', KEY, '***'],
   ['X-Amz-Server-Side-Encryption-Customer-Key', KEY, '***'],
   ['X-Session-Id', KEY, '***'],
@@ -44,6 +45,12 @@ test.each([
   const secrets = [];
   expect(stored(name, value, (secret) => secrets.push(secret))).toBe(expected);
   expect(secrets).toContain(KEY);
+});
+
+test('a short key is found, and a word is not taken for one', () => {
+  const secrets = [];
+  for (const value of ['ab12cd34ef', 'production']) stored('X-Service-Key', value, (secret) => secrets.push(secret));
+  expect(secrets).toEqual(['ab12cd34ef']);
 });
 
 test('the other headers are context: they change neither the values of a request nor its description', () => {
