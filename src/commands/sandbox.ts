@@ -21,6 +21,7 @@ function definition(
       ...RUN_FLAGS,
       ...TARGET_FLAGS,
       ...(source === 'either' ? (['suiteId'] as const) : []),
+      ...(job === 'record' ? (['failed'] as const) : []),
       'sync',
     ],
     async run({ args, flags, options, session }) {

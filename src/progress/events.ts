@@ -17,10 +17,10 @@ export interface Done {
   error: string;
 }
 
-/** The sandbox starts the app to record, to verify a new recording, or to replay. */
+/** The sandbox starts the app to record, to watch it idle, to verify a new recording, or to replay. */
 export interface AppEvent {
   phase: 'app_start' | 'app_ready' | 'app_stop';
-  data: { purpose: 'record' | 'verify' | 'replay'; capture: string };
+  data: { purpose: 'record' | 'watch' | 'verify' | 'replay'; capture: string };
 }
 
 /** An event as callers see it: plain data, with secrets masked. */

@@ -4,7 +4,14 @@ import { suiteId } from '../suite/model.ts';
 import type { Secrets } from '../system/secrets.ts';
 import type { Coverage } from './coverage.ts';
 import { type FailedStep, REPORT_FORMAT_VERSION, type RunKind, type RunReport, type SuiteReport } from './model.ts';
-import { addSandbox, mismatchTotals, type SandboxSuite, type SuiteEntry } from './sandbox.ts';
+import {
+  addSandbox,
+  backgroundTotals,
+  markFollowers,
+  mismatchTotals,
+  type SandboxSuite,
+  type SuiteEntry,
+} from './sandbox.ts';
 import { StepWriter } from './steps.ts';
 
 // A long run must fit in memory and open in a browser, so detail thins out as steps add up.
@@ -75,7 +82,13 @@ export class ReportBuilder {
       }),
     };
     if (firstAttempt) report.flaky_failures = await this.failedSteps(firstAttempt);
-    const entry = { suite: report, failed: await this.failedSteps(result), blindSpots: [], secretsKnown };
+    const entry = {
+      suite: report,
+      failed: await this.failedSteps(result),
+      blindSpots: [],
+      background: [],
+      secretsKnown,
+    };
     if (sandbox) addSandbox(this.heading.kind, entry, sandbox, this.writer.text.bind(this.writer));
     this.entries[position] = entry;
   }
@@ -87,6 +100,7 @@ export class ReportBuilder {
     );
     const passed = entries.filter(({ suite }) => isGreen(suite.verdict)).length;
     const failedSteps = entries.flatMap(({ failed }) => failed);
+    markFollowers(failedSteps);
     return {
       format_version: REPORT_FORMAT_VERSION,
       kind: this.heading.kind,
@@ -100,7 +114,7 @@ export class ReportBuilder {
       passed_suites: passed,
       failed_suites: entries.length - passed,
       not_run_suites: this.heading.selected - entries.length,
-      ...(this.heading.kind === 'sandbox_run' && mismatchTotals(failedSteps)),
+      ...(this.heading.kind === 'sandbox_run' && { ...mismatchTotals(failedSteps), ...backgroundTotals(entries) }),
       ...(this.heading.kind !== 'test_suite_run' && { blind_spots: entries.flatMap(({ blindSpots }) => blindSpots) }),
       ...(this.heading.coverage && { coverage: this.heading.coverage.result() }),
       per_suite: entries.map(({ suite }) => suite),

@@ -1,9 +1,9 @@
 import { unicodeEscape } from '../json/text.ts';
 import { describeLocation } from '../suite/source.ts';
 import { groupBy } from '../system/lists.ts';
-import { blindSpotLine } from './blind-spots.ts';
 import { coverageLine } from './coverage.ts';
 import { withFailedSteps } from './failed-steps.ts';
+import { blindSpotLine } from './leniency.ts';
 import type { FailedStep, FailureReport, RunReport, StepReport, SuiteReport } from './model.ts';
 
 interface TestCase {

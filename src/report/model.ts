@@ -37,6 +37,8 @@ export interface RunReport {
   mock_mismatch_dominant?: boolean;
   /** In the sandbox: what the recordings hold to nothing. */
   blind_spots?: BlindSpotReport[];
+  /** In a `sandbox_run`: how many calls were let through as background work, by rule. The empty rule is the recordings' own. */
+  background?: { rule: string; calls: number }[];
 }
 
 export interface BlindSpotReport {
@@ -117,11 +119,14 @@ export interface FailedStep {
   curl?: string;
   /** In a `rerecord`. */
   linked?: boolean;
-  /** In a `sandbox_run`. */
+  /** In the sandbox, in the order in which they came. The first is the cause. */
   mock_mismatches?: MockMismatch[];
+  /** In a `sandbox_run`. */
   mock_mismatch_failure?: boolean;
   risk?: Risk;
   categories?: Category[];
+  /** In the sandbox: the earlier failure that this one repeats, or may follow from. */
+  follows_from?: { suite_name: string; step_name: string };
   /** In the sandbox: what to do about it. */
   advice?: string;
 }
@@ -138,6 +143,8 @@ export interface CallReport {
   why?: string;
   /** It sets up or checks a connection. Such calls are listed only with --verbose, and are never counted. */
   session?: boolean;
+  /** Of work that no request caused: the user's rule that let it through, or an empty string if the recording knows it. */
+  background?: string;
 }
 
 export interface MockMismatch extends Pick<CallReport, 'protocol' | 'service' | 'call'> {
@@ -148,6 +155,9 @@ export interface MockMismatch extends Pick<CallReport, 'protocol' | 'service' | 
   /** The nearest mock, and how it differs; empty when there is none. */
   nearest: string;
   difference: string;
+  /** What to add to the config file's `background`, or to the step's `noise`, if the miss is no fault of the app's. */
+  background_rule?: string;
+  noise_path?: string;
 }
 
 export interface FailureReport {

@@ -1,9 +1,10 @@
 import { describeLocation } from '../suite/source.ts';
 import type { Violation } from '../system/errors.ts';
+import { groupBy } from '../system/lists.ts';
 import { type Paint, printable, printableLine } from '../system/terminal.ts';
 import { clip, count, formatDuration } from '../system/words.ts';
-import { blindSpotLine, blindSpotsHeading } from './blind-spots.ts';
 import { renderCoverage } from './coverage.ts';
+import { backgroundLines, blindSpotLine, blindSpotsHeading } from './leniency.ts';
 import type { FailedStep, FailureReport, RunReport, SuiteReport } from './model.ts';
 import { table } from './table.ts';
 
@@ -11,6 +12,7 @@ import { table } from './table.ts';
 const MAX_PASSED_ROWS = 50;
 const MAX_DETAILED_STEPS = 50;
 const MAX_BLIND_SPOTS = 20;
+const MAX_CALL = 240;
 const MAX_VALUE = 600;
 
 export interface TextOptions {
@@ -21,17 +23,20 @@ export interface TextOptions {
 export function renderText(report: RunReport, url: string | undefined, options: TextOptions): string {
   const { paint, verbose } = options;
   const failed = report.failed_steps ?? [];
-  const detailed = verbose ? failed : failed.slice(0, MAX_DETAILED_STEPS);
+  const causes = verbose ? failed : failed.filter(({ follows_from }) => !follows_from);
+  const detailed = verbose ? causes : causes.slice(0, MAX_DETAILED_STEPS);
   const sections = [
     suiteTable(report.per_suite, options),
     verbose && report.per_suite.map((suite) => stepTable(suite, paint)).join('\n\n'),
     ...(verbose ? report.per_suite.map((suite) => callList(suite, paint)) : []),
-    failedTable(failed, paint),
+    failedTable(causes, paint),
     ...detailed.map((step) => failedStep(step, options)),
-    detailed.length < failed.length &&
-      `${count(failed.length - detailed.length, 'more failed step')}: see the report, or pass --verbose.`,
+    !verbose && followers(failed, paint),
+    detailed.length < causes.length &&
+      `${count(causes.length - detailed.length, 'more failed step')}: see the report, or pass --verbose.`,
     ...report.per_suite.flatMap(({ flaky_failures = [] }) => flaky_failures.map((step) => flakyNote(step, paint))),
     blindSpots(report, options),
+    backgroundLines(report).map(printableLine).join('\n'),
     report.coverage && renderCoverage(report.coverage, paint, verbose),
     [
       report.error && paint.red(printable(report.error)),
@@ -121,8 +126,7 @@ function failedStep(step: FailedStep, options: TextOptions): string {
     failures.some(({ type }) => type.startsWith('status_code')) || options.verbose ? step.response?.body : '';
   return [
     `${paint.red('✗')} ${paint.bold(printableLine(`${step.suite_name} › ${step.step_name}`))}`,
-    ...linesOf(failures.filter(({ type }) => type === 'mock')),
-    ...(step.mock_mismatches ?? []).map(({ difference }) => difference && labelled('differs', difference, options)),
+    ...mismatchLines(step, options),
     ...linesOf(failures.filter(({ type }) => type !== 'mock')),
     step.risk && labelled('risk', [step.risk, ...(step.categories ?? [])].join(' '), options),
     step.advice && labelled('advice', step.advice, { ...options, verbose: true }),
@@ -131,6 +135,39 @@ function failedStep(step: FailedStep, options: TextOptions): string {
   ]
     .filter(Boolean)
     .join('\n');
+}
+
+/** The first mismatch, with what differs in it before anything else. The others most likely follow from it. */
+function mismatchLines(step: FailedStep, options: TextOptions): (string | false)[] {
+  const all = step.assertion_failures.filter(({ type }) => type === 'mock');
+  const hasMiss = step.mock_mismatches?.[0]?.kind === 'miss';
+  const shown = options.verbose || !hasMiss ? all : all.slice(0, 1);
+  const lines = shown.flatMap((failure, index) => {
+    const { difference } = step.mock_mismatches?.[index] ?? {};
+    if (!difference) return failureLines(failure, options);
+    const calls = options.verbose ? failure : { ...failure, expected: '', actual: '' };
+    const [head = '', ...rest] = failureLines(calls, options);
+    const call = !options.verbose && labelled('call', clip(failure.actual, MAX_CALL), options);
+    return [head, options.paint.red(labelled('differs', difference, options)), call, ...rest];
+  });
+  const more = (step.mock_mismatches?.length ?? 0) - 1;
+  return [
+    ...lines,
+    shown.length < all.length &&
+      labelled('then', `${count(more, 'more call')} did not match; --verbose shows them`, options),
+  ];
+}
+
+function followers(failed: readonly FailedStep[], paint: Paint): string {
+  const byCause = groupBy(
+    failed.filter(({ follows_from }) => follows_from),
+    ({ follows_from: cause }) => `${cause?.suite_name} › ${cause?.step_name}`,
+  );
+  const lines = [...byCause].map(([cause, steps]) => {
+    const names = clip(steps.map(({ step_name }) => step_name).join(', '), MAX_CALL);
+    return `${paint.red('✗')} ${printableLine(`${count(steps.length, 'more step')} failed after "${cause}", or for its reason: ${names}`)}`;
+  });
+  return lines.join('\n');
 }
 
 function failureLines(failure: FailureReport, options: TextOptions): (string | false)[] {

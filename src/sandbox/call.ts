@@ -18,7 +18,7 @@ export function serviceName({ host, port }: Destination): string {
 /**
  * What it means when a recorded call is not made, or is made again.
  * - `write` changes something outside the app. It must be made, once.
- * - `read` may be left out, and is answered once.
+ * - `read` changes nothing, so an app may cache it. The second gate decides whether it must be made.
  * - `session` (logins, settings, pings, statement descriptions) is answered any number of times, in any suite.
  */
 export type Effect = 'write' | 'read' | 'session';
@@ -54,6 +54,8 @@ export interface Vocabulary {
   meaning(request: JsonObject): Meaning;
   /** The request in one line, values included: `INSERT INTO users … ["ada"]`, `GET session:1`, `POST https://…`. */
   describe(request: JsonObject): string;
+  /** An answer that says "done, and nothing found", for background work that a rule names and no mock fits. */
+  emptyAnswer(request: JsonObject): Json;
 }
 
 export type Request = Pick<Call, 'protocol' | 'service' | 'request'>;
@@ -61,7 +63,9 @@ export type Request = Pick<Call, 'protocol' | 'service' | 'request'>;
 /** Takes down calls while recording. */
 export interface Tape {
   /** Called when the request is whole, which decides its step. A call that is never ended is not kept. */
-  begin(request: Request): PendingCall;
+  begin(request: Request, connection: number): PendingCall;
+  /** A value that is the same throughout a step, and another in each other step. */
+  currentStep(): unknown;
   /** A credential that passed by. It is kept out of the recording and of every message. */
   secret(value: string): void;
 }
@@ -89,6 +93,7 @@ export interface Answers {
   tryAnswer(request: Request): Answer | undefined;
   /** Some calls with the same operation, whatever their values, the likeliest first. None is used up. */
   similar(request: Request): readonly Call[];
+  currentStep(): unknown;
   /** Each recorded service with its protocol. */
   services(): readonly Pick<Call, 'protocol' | 'service'>[];
   secret(value: string): void;

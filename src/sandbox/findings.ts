@@ -4,6 +4,8 @@ import type { SandboxStep } from '../report/sandbox.ts';
 import type { Failure, StepResult } from '../runner/results.ts';
 import type { Step } from '../suite/model.ts';
 import { count } from '../system/words.ts';
+import { remedyFor } from './advice.ts';
+import { excerpts } from './matching/excerpt.ts';
 import { showValue } from './noise/field.ts';
 import type { Change } from './responses.ts';
 
@@ -16,6 +18,8 @@ export interface StepFindings {
 }
 
 const MAX_FAILURES = 20;
+/** In a longer text, the difference would be cut off or lost from sight. */
+const LONG_TEXT = 500;
 const RISKS: Risk[] = ['HIGH', 'MEDIUM', 'LOW'];
 
 export function mismatchFailures(step: Step, mismatches: readonly MockMismatch[]): Failure[] {
@@ -48,13 +52,17 @@ export function changeFailures(step: Step, changes: readonly Change[]): Failure[
         ? `, and ${count(changes.length - MAX_FAILURES, 'more field')}`
         : '';
     const message = `${subject} ${how} the recording${note ? ` (${note})` : ''}${more}`;
+    const [was, is] =
+      typeof recorded === 'string' && typeof actual === 'string' && recorded.length > LONG_TEXT
+        ? excerpts(recorded, actual)
+        : [recorded, actual];
     return {
       type: 'recorded_response',
       blame: 'app',
       key: path,
       message,
-      expected: showValue(recorded),
-      actual: showValue(actual),
+      expected: showValue(was),
+      actual: showValue(is),
       at: step.at,
     };
   });
@@ -66,7 +74,14 @@ export function rated(result: StepResult, { calls, mismatches, changes }: StepFi
   const risk =
     mismatches.length > 0 ? 'HIGH' : (RISKS.find((level) => changes.some((change) => change.risk === level)) ?? 'HIGH');
   const categories = [...new Set(changes.map(({ category }) => category))];
-  return { calls, mismatches, risk, categories, advice: [advice(result, mismatches), ...hints].join(' ') };
+  return {
+    calls,
+    mismatches,
+    risk,
+    categories,
+    hints,
+    advice: [[advice(result, mismatches), ...hints].join(' '), remedyFor(mismatches)].filter(Boolean).join('\n'),
+  };
 }
 
 function advice({ step, failures }: StepResult, mismatches: readonly MockMismatch[]): string {

@@ -1,4 +1,5 @@
 import { canonicalJson } from '../json/compare.ts';
+import { isObject } from '../json/value.ts';
 import type { SandboxStep } from '../report/sandbox.ts';
 import type { StepHook } from '../runner/context.ts';
 import type { SuiteResult } from '../runner/results.ts';
@@ -9,6 +10,7 @@ import { type Suite, suiteId } from '../suite/model.ts';
 import { machineZone } from './noise/clock/calendar.ts';
 import { protocolNamed } from './protocols/index.ts';
 import { recording } from './proxy/record.ts';
+import { waitUntil } from './recording/activity.ts';
 import {
   type FreshValue,
   isSession,
@@ -38,8 +40,13 @@ export class RecordingApp {
   private readonly startedAt = new Date().toISOString();
   /** The latest of each call that earlier suites made: this app may have cached it, where a fresh one would ask. */
   private readonly earlier = new Map<string, Mock>();
+  private readonly sessionsOfStart = new Set<string>();
+  private readyAt = 0;
 
-  constructor(private readonly sandbox: Sandbox) {
+  constructor(
+    private readonly sandbox: Sandbox,
+    private readonly purpose: 'record' | 'watch' = 'record',
+  ) {
     this.recorder = new Recorder(sandbox.credentials.add);
   }
 
@@ -48,13 +55,39 @@ export class RecordingApp {
     const problem = (service: string, message: string) =>
       recorder.problem(`the connection to ${service} could not be recorded: ${message}`);
     await sandbox.stage
-      .start({ purpose: 'record', serving: (settings) => recording(recorder, settings), problem })
+      .start({ purpose: this.purpose, serving: (settings) => recording(recorder, settings), problem })
       .catch((error) => {
         error.message = [error.message, ...new Set(recorder.start.problems)].join('\n');
         throw error;
       });
     await recorder.settle(WAIT_MS.recording.start, sandbox.context.signal);
-    this.remember(recorder.start.calls.filter(isSession));
+    for (const mock of recorder.start.calls.filter(isSession)) this.sessionsOfStart.add(keyOf(mock));
+    this.readyAt = performance.now();
+  }
+
+  get startCalls(): Mock[] {
+    return this.recorder.start.calls;
+  }
+
+  /** How long it has run since it was ready. */
+  get lifeMs(): number {
+    return performance.now() - this.readyAt;
+  }
+
+  /** Takes down the calls that come from now on, while the app gets no request. */
+  idleSpan(): Span {
+    return this.recorder.nextSpan();
+  }
+
+  /** Leaves the app alone for a moment. Resolves to whether it called out by itself, or is waiting for a job. */
+  async showsBackgroundWork(milliseconds: number): Promise<boolean> {
+    const span = this.idleSpan();
+    const isWaiting = [...this.startCalls, ...this.earlier.values()].some(
+      ({ response }) => isObject(response) && response.waits === true,
+    );
+    return (
+      isWaiting || waitUntil(() => withoutSessions(span.calls).length > 0, milliseconds, this.sandbox.context.signal)
+    );
   }
 
   async take(suite: Suite): Promise<Take> {
@@ -118,7 +151,9 @@ export class RecordingApp {
     const head = { format_version: RECORDING_FORMAT_VERSION, suite: suite.name, suite_id: suiteId(suite) };
     const identity = { structure_hash: structureHash(suiteDocument(suite)), recorded_at: this.startedAt };
     const zone = machineZone();
-    const start = withoutSessions(recorder.start.calls);
+    // Each connection repeats the calls that set it up, and one of each answers them all.
+    const sessions = new Set<string>();
+    const start = this.startCalls.filter((mock) => !isSession(mock) || sessions.size < sessions.add(keyOf(mock)).size);
     return {
       result,
       steps,
@@ -137,8 +172,12 @@ export class RecordingApp {
 
   private remember(mocks: Mock[]): void {
     for (const { floating: _floating, pace: _pace, ...mock } of mocks) {
-      const key = mock.protocol + canonicalJson(mock.request);
-      if (!isSession(mock) || !this.earlier.has(key)) this.earlier.set(key, mock);
+      const key = keyOf(mock);
+      if (!isSession(mock) || !(this.earlier.has(key) || this.sessionsOfStart.has(key))) this.earlier.set(key, mock);
     }
   }
+}
+
+function keyOf({ protocol, request }: Mock): string {
+  return protocol + canonicalJson(request);
 }

@@ -50,7 +50,7 @@ export class SuiteReplay {
     const atStart = isFirst ? player.takeFindings().mismatches : undefined;
     const { playback } = player;
     // The second gate has had its one suite's mocks since the start.
-    if (!this.isLearning) playback.beginSuite(new SuiteMocks(recording, [recording], playback.vocabularies));
+    if (!this.isLearning) playback.beginSuite(new SuiteMocks(recording, playback.recordings, playback.vocabularies));
     playback.step = 0;
     playback.namedNoise = this.namedNoise;
 
@@ -58,7 +58,7 @@ export class SuiteReplay {
       before: async ({ index, request }) => {
         playback.step = index;
         playback.known.sent.add(textsOf(request));
-        stage.clock?.set(recording.steps[index]?.at ?? recording.recorded_at);
+        stage.clock?.follow(recording.steps[index]?.at ?? recording.recorded_at, index === 0);
         return [];
       },
       after: (_moment, result) => this.judge(result),
@@ -71,7 +71,10 @@ export class SuiteReplay {
 
     const sent = ran.steps.filter(({ response }) => response !== undefined);
     const homes = [...(isFirst ? [START] : []), ...sent.map(({ index }) => index)];
-    await this.awaitCalls(() => homes.flatMap((home) => this.missing(home)), ran.verdict === 'passed');
+    // What a step has left for a worker comes when the worker's timer fires.
+    const hasJobs = recording.steps.some(({ background }) => background !== undefined);
+    const graceMs = hasJobs ? WAIT_MS.graceForBackground : WAIT_MS.grace;
+    await this.awaitCalls(() => homes.flatMap((home) => this.missing(home)), ran.verdict === 'passed', graceMs);
     await player.activity.settle(
       WAIT_MS.replay[this.isLearning ? 'learning' : isLast ? 'last' : 'suite'],
       context.signal,
@@ -90,16 +93,13 @@ export class SuiteReplay {
     const { player } = this;
     const homes = [...(atStart ? [START] : []), ...(response ? [index] : [])];
     const unmade = homes.flatMap((home) => this.missing(home));
-    const late = [
-      ...this.note(result, unmade, index === player.playback.step),
-      ...mismatchFailures(step, atStart ?? []),
-    ];
+    const late = this.note(result, unmade, index === player.playback.step);
     const { calls, mismatches } = this.findingsOf(index);
-    mismatches.push(...(atStart ?? []));
+    mismatches.unshift(...(atStart ?? []));
     for (const entry of response ? player.requirements.unmade(index) : [])
       calls.push({ ...player.describe(entry), outcome: 'not made' });
 
-    const failures = [...result.failures, ...late];
+    const failures = [...mismatchFailures(step, atStart ?? []), ...result.failures, ...late];
     // A mismatch is the cause of whatever else failed, so it is told first.
     failures.sort((a, b) => Number(b.type === 'mock') - Number(a.type === 'mock'));
     return failures.length === 0 ? result : { ...result, status: 'failed', failures };
@@ -155,9 +155,9 @@ export class SuiteReplay {
     return this.player.requirements.missing(home).filter((entry) => !this.reported.has(entry));
   }
 
-  private async awaitCalls(unmade: () => Entry[], isHopeful: boolean): Promise<void> {
+  private async awaitCalls(unmade: () => Entry[], isHopeful: boolean, graceMs = WAIT_MS.grace): Promise<void> {
     const isOver = () => this.player.hasMismatch || unmade().length === 0;
-    const limit = isHopeful && this.reported.size === 0 ? WAIT_MS.grace : WAIT_MS.replay.last;
+    const limit = isHopeful && this.reported.size === 0 ? graceMs : WAIT_MS.replay.last;
     await waitUntil(isOver, limit, this.sandbox.context.signal);
   }
 

@@ -1,4 +1,5 @@
 import type { Suite } from '../suite/model.ts';
+import type { ClockSetting } from './clock/clock.ts';
 import { Checker } from './matching/checker.ts';
 import { Playback } from './matching/playback.ts';
 import { Player } from './matching/player.ts';
@@ -8,6 +9,13 @@ import { type Replayed, SuiteReplay } from './replay.ts';
 import type { Sandbox } from './sandbox.ts';
 import { startReplay } from './start-replay.ts';
 import { type SpotOfSuite, withBlindSpots } from './strict.ts';
+import { CLOCK } from './thresholds.ts';
+
+interface ReplayOptions {
+  restart?: boolean;
+  freezeTime?: boolean;
+  realTime?: boolean;
+}
 
 /** Replays suites one after another, and decides when the app must be started anew. */
 export class Replayer {
@@ -17,8 +25,7 @@ export class Replayer {
   constructor(
     private readonly recordings: ReadonlyMap<Suite, Recording>,
     private readonly sandbox: Sandbox,
-    private readonly options: { restart: boolean; freezeTime: boolean },
-    private readonly warn: (message: string) => void,
+    private readonly options: ReplayOptions,
   ) {}
 
   async run(suite: Suite, isLast: boolean): Promise<Replayed & { blindSpots: SpotOfSuite[] }> {
@@ -28,13 +35,13 @@ export class Replayer {
     const running = options.restart || suite === this.previous || !sandbox.stage.isUp ? undefined : this.player;
     this.previous = suite;
     const runOn = (player: Player) =>
-      new SuiteReplay(suite, recording, player, sandbox).run({ isLast: isLast || options.restart });
+      new SuiteReplay(suite, recording, player, sandbox).run({ isLast: isLast || options.restart === true });
 
     let replayed = await runOn(running ?? (await this.start(recording)));
     if (running && lacksOnlyReads(replayed)) {
       replayed = await runOn(await this.start(recording));
       if (replayed.result.verdict === 'passed')
-        this.warn(`"${suite.name}" left out a read that an earlier suite had cached, and passed in a fresh app.`);
+        sandbox.warn(`"${suite.name}" left out a read that an earlier suite had cached, and passed in a fresh app.`);
     }
     return withBlindSpots(replayed, recording, sandbox.strict);
   }
@@ -42,12 +49,25 @@ export class Replayer {
   private async start(own: Recording): Promise<Player> {
     const { sandbox, options } = this;
     const recordings = options.restart ? [own] : [...this.recordings.values()];
-    const playback = new Playback(recordings, protocolNamed, options.freezeTime);
+    const { backgroundRules, stage } = sandbox;
+    const playback = new Playback(recordings, protocolNamed, {
+      backgroundRules,
+      shownPeriods: () => stage.clock?.periods ?? [],
+    });
     this.player = new Player(playback, new Checker(playback), sandbox.credentials.add);
-    const latest = new Date(Math.max(...recordings.map(({ recorded_at }) => Date.parse(recorded_at))));
-    await startReplay(sandbox, this.player, options.freezeTime ? { at: latest.toISOString(), aheadMs: 0 } : undefined);
+    await startReplay(sandbox, this.player, clockFor(recordings, options));
+    for (const problem of (options.freezeTime && stage.clock?.problems()) || []) sandbox.warn(problem);
     return this.player;
   }
+}
+
+function clockFor(recordings: readonly Recording[], { freezeTime, realTime }: ReplayOptions): ClockSetting | undefined {
+  // The app's start is answered from the newest recording.
+  const at = new Date(Math.max(...recordings.map(({ recorded_at }) => Date.parse(recorded_at)))).toISOString();
+  if (realTime) return undefined;
+  if (freezeTime || recordings.some(({ clock }) => clock === 'exact')) return { at, aheadMs: 0, pace: 'exact' };
+  const keepsRealTime = recordings.some(({ format_version, clock }) => format_version === 1 || clock === 'real');
+  return keepsRealTime ? undefined : { at, aheadMs: CLOCK.ahead * 1000, pace: 'forward' };
 }
 
 /** An earlier suite can fill a cache in ways that no recording shows. Only a fresh app tells that from a dropped read. */

@@ -8,7 +8,7 @@ import type { OnRefusal } from './app/ready.ts';
 import { type App, startApp } from './app/start.ts';
 import type { Destination } from './call.ts';
 import type { Capture } from './capture/capture.ts';
-import { Clock } from './clock/clock.ts';
+import { Clock, type ClockSetting } from './clock/clock.ts';
 import { OutboundProxy, type ProxySettings, type Serve } from './proxy/proxy.ts';
 import { createInterceptor, type Interceptor } from './tls/interceptor.ts';
 
@@ -34,14 +34,14 @@ export interface Act {
   serving(settings: ProxySettings): Serve;
   problem: ProxySettings['problem'];
   onRefusal?: OnRefusal | undefined;
-  /** The moment that its clock starts at, and how far ahead of each recorded moment it stays. */
-  frozen?: { at: string; aheadMs: number } | undefined;
+  /** Without it, the app has the real time. */
+  clock?: ClockSetting | undefined;
 }
 
 /** Where the app runs: one at a time, each with whatever answers its outbound calls. */
 export class Stage {
   private readonly scratch = mkdtempSync(join(tmpdir(), 'reprise-'));
-  /** Set while the app's clock is frozen. */
+  /** Undefined while the app has the real time. */
   clock: Clock | undefined;
   private interceptor: Interceptor | undefined;
   private running: { app: App; stopped(): void; exit?: string } | undefined;
@@ -70,7 +70,7 @@ export class Stage {
   }
 
   /** Throws `CannotRun` when the app does not get ready. */
-  async start({ purpose, serving, problem, onRefusal, frozen }: Act): Promise<void> {
+  async start({ purpose, serving, problem, onRefusal, clock }: Act): Promise<void> {
     await this.stop();
     const { scratch, settings } = this;
     const { capture, command, directory, appUrl, dependencies, passThrough, maxBytes, tls, warn, emit } = settings;
@@ -78,10 +78,10 @@ export class Stage {
     this.interceptor ??= createInterceptor({ scratch, env: own, ca: tls.ca, warn });
     const proxySettings = { tls: this.interceptor, dial: capture.dialService, maxBytes, passThrough, warn, problem };
     const proxy = new OutboundProxy(serving(proxySettings), proxySettings);
-    this.clock = frozen && new Clock(scratch, capture.containerEnvironment !== undefined, frozen.aheadMs);
-    if (frozen) this.clock?.set(frozen.at);
-    const env = { ...own, ...this.interceptor.env, ...this.clock?.environment(own) };
-    const [needsServices, onConnection] = [purpose === 'record', proxy.accept.bind(proxy)];
+    this.clock = clock && new Clock(scratch, capture.containerEnvironment !== undefined, clock);
+    // Python orders its sets anew in each process, and two gates may agree on an order by chance.
+    const env = { PYTHONHASHSEED: '0', ...own, ...this.interceptor.env, ...this.clock?.environment(own) };
+    const [needsServices, onConnection] = [purpose === 'record' || purpose === 'watch', proxy.accept.bind(proxy)];
     const launch = { command, directory, env, appUrl, scratch, dependencies, needsServices, onConnection };
 
     const data = { purpose, capture: capture.name };
@@ -97,7 +97,6 @@ export class Stage {
     const running = { app, stopped };
     this.running = running;
     app.exited.then((exit) => Object.assign(running, { exit }));
-    for (const message of this.clock?.problems() ?? []) warn(message);
     emit({ phase: 'app_ready', data });
   }
 

@@ -11,8 +11,8 @@ import { WAIT_MS } from './thresholds.ts';
 const MAX_MISMATCHES = 5;
 
 /** Starts an app whose calls `player` answers. */
-export async function startReplay(sandbox: Sandbox, player: Player, frozen: Act['frozen']): Promise<void> {
-  await start(sandbox, player, { purpose: 'replay', frozen });
+export async function startReplay(sandbox: Sandbox, player: Player, clock: Act['clock']): Promise<void> {
+  await start(sandbox, player, { purpose: 'replay', clock });
   const hasProbes = player.playback.recordings.some(({ start }) => start.some(({ probe }) => probe));
   if (hasProbes) await player.activity.settle(WAIT_MS.probe, sandbox.context.signal);
 }
@@ -22,7 +22,7 @@ export async function startLearning(
   sandbox: Sandbox,
   player: Player,
   { probes }: Learner,
-  frozen: Act['frozen'],
+  clock: Act['clock'],
 ): Promise<void> {
   const { stage, context } = sandbox;
   const { activity } = player;
@@ -31,7 +31,7 @@ export async function startLearning(
     probes.phase = 'again';
     return sleep(WAIT_MS.slowerProbes, context.signal);
   };
-  await start(sandbox, player, { purpose: 'verify', frozen, onRefusal });
+  await start(sandbox, player, { purpose: 'verify', clock, onRefusal });
   if (probes.areRepeatable && probes.mayWrite && (await activity.settle(WAIT_MS.probe, context.signal))) {
     probes.phase = 'extra';
     await stage.probe();
@@ -43,7 +43,7 @@ export async function startLearning(
 async function start(
   { stage, context }: Sandbox,
   player: Player,
-  act: Pick<Act, 'purpose' | 'frozen' | 'onRefusal'>,
+  act: Pick<Act, 'purpose' | 'clock' | 'onRefusal'>,
 ): Promise<void> {
   try {
     await stage.start({

@@ -28,6 +28,10 @@ export const MADE = {
 
 /** Times from the app's clock, in seconds. */
 export const CLOCK = {
+  /** The app's clock is set this far after each recorded moment, so a time that it makes is never a recorded one by chance. */
+  ahead: 1,
+  /** Between suites, a clock that is further ahead of the recording than this is set back. */
+  drift: 5,
   /** How far a time may be from its recorded distance: a share of that distance, within these bounds. */
   slack: { least: 5, share: 0.02, most: MINUTE },
   /** A date this close to the recording may be today's in some zone, even if a row holds it too. */
@@ -65,7 +69,12 @@ export const CHOICE = {
   /** How many mocks of one group are considered as the nearest to a missed call. */
   considered: 200,
   /** The share of its words that an operation must have in common with a missed call to be shown as near. */
-  sharedWords: 0.4,
+  sharedWords: 0.6,
+  /** An operation of no more words than this says little, so this share of its values must be in common too. */
+  shortOperation: 5,
+  sharedValues: 0.5,
+  /** A number that is off by no more than this share may vary by chance, so the failure prints the noise that names it. */
+  jitter: 0.02,
   /** How many calls with the same operation a protocol may look at. */
   similar: 20,
 };
@@ -88,10 +97,18 @@ export const WAIT_MS = {
   probe: 60,
   /** The second gate waits this much longer between probes, so that it makes fewer than the first. */
   slowerProbes: 100,
-  /** A write that comes sooner after an equal one, or after a ready probe, is no proof of a timer. */
-  betweenTicks: 100,
-  /** The longest that a fresh app is left without a request, to show which writes it makes by itself. */
-  idle: 5000,
+  /** Watching an idle copy of the app. */
+  idle: {
+    /** Calls this soon after it is ready are the rest of its start, and not background work. */
+    restOfStart: 1000,
+    /** It is watched until it has shown nothing new for this long. Many pollers ask every five seconds. */
+    quiet: 6000,
+    /** Schedulers often spread the first runs of their jobs over half a minute. */
+    most: 35_000,
+    poll: 100,
+  },
+  /** How long a suite waits for the calls that background work must make, since its timer may be a slow one. */
+  graceForBackground: 10_000,
   /** Between the gates, so that whatever the app derives from the clock in whole seconds differs, and is learned. */
   betweenGates: 1000,
 };

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { stringifyJson } from '../../json/text.ts';
 import { DEFAULT_MAX_BODY } from '../../runner/http/transport.ts';
+import { BackgroundRules } from '../../sandbox/background/rules.ts';
 import type { Destination } from '../../sandbox/call.ts';
 import { isComposeCommand } from '../../sandbox/capture/compose/command.ts';
 import { type CaptureChoice, chooseCapture, PORTABLE_WARNING } from '../../sandbox/capture/index.ts';
@@ -24,6 +25,10 @@ export interface SandboxOptions extends RunOptions {
   passThrough?: Destination[];
   containerName?: string;
   freezeTime?: boolean;
+  realTime?: boolean;
+  background?: string[];
+  watchIdle?: number;
+  failed?: boolean;
   restart?: boolean;
   strict?: boolean;
   skipMockUpload?: boolean;
@@ -45,6 +50,8 @@ export async function withSandbox<T>(
     throw new CannotRun('the sandbox starts the app itself. Pass its command, as in -c "npm start".');
   if (appUrl === undefined)
     throw new CannotRun('the address that the app will listen on is missing. Pass --app-url URL.');
+  if (options.realTime && options.freezeTime)
+    throw new CannotRun('--real-time and --freeze-time ask for opposite things. Keep one.');
   const said = new Set<string>();
   const warn = (message: string) => {
     if (!said.has(message)) session.warn(message);
@@ -77,7 +84,8 @@ export async function withSandbox<T>(
       (value) => written.includes(value),
     );
     const { strict = false, verbose = false } = options;
-    return await work({ stage, context, credentials, appHost: appUrl.host, strict, verbose });
+    const backgroundRules = new BackgroundRules(options.background);
+    return await work({ stage, context, credentials, appHost: appUrl.host, strict, verbose, backgroundRules, warn });
   } finally {
     context?.close();
     await stage.close();

@@ -1,16 +1,20 @@
 import type { SandboxSuite } from '../../report/sandbox.ts';
 import type { SuiteResult } from '../../runner/results.ts';
+import { Survey } from '../../sandbox/background/survey.ts';
+import { Finisher } from '../../sandbox/finisher.ts';
 import { RecordingApp, type Take } from '../../sandbox/record.ts';
 import type { RecordingStore } from '../../sandbox/recording/files.ts';
 import { NewerRecording, recordingText } from '../../sandbox/recording/format.ts';
 import type { Recording } from '../../sandbox/recording/model.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
 import { withBlindSpots } from '../../sandbox/strict.ts';
-import { failedAtStart, verify } from '../../sandbox/verify.ts';
-import type { Suite } from '../../suite/model.ts';
+import { WAIT_MS } from '../../sandbox/thresholds.ts';
+import { failedAtStart } from '../../sandbox/verify.ts';
+import { type Suite, suiteId } from '../../suite/model.ts';
 import { CannotRun, Refusal } from '../../system/errors.ts';
 import { contentHash } from '../../system/hash.ts';
 import { openOrigin } from '../origin.ts';
+import { findRun } from '../reports.ts';
 import { beginReport, deliverReport, type FinishedRun } from '../run.ts';
 import type { Session } from '../session.ts';
 import { type SandboxOptions, withSandbox } from './open.ts';
@@ -28,7 +32,7 @@ export async function recordSuites(
     );
   const origin = await openOrigin(source, paths, options, session, options.skipMockUpload ? 'read' : 'write');
   try {
-    const { suites } = origin;
+    const suites = options.failed ? await failedInLastReplay(origin.suites, options, session) : origin.suites;
     // Recording again is how a damaged file is mended.
     const store = recordingsOf(origin, options, (error) => {
       if (error instanceof NewerRecording) throw error;
@@ -36,9 +40,11 @@ export async function recordSuites(
     const report = await withSandbox(suites, options, session, async (sandbox) => {
       const { context } = sandbox;
       const builder = await beginReport('rerecord', suites.length, context, options, session);
-      for (const [position, take] of (await takeAll(suites, sandbox, options)).entries()) {
+      const { takes, survey } = await takeAll(suites, sandbox, options);
+      const finisher = new Finisher(sandbox, survey, store);
+      for (const [position, take] of takes.entries()) {
         if (context.signal.aborted) break;
-        const { result, ...details } = await link(take, sandbox, store, session);
+        const { result, ...details } = await link(take, finisher, sandbox, store, session);
         context.emit({ phase: 'suite_done', result });
         await builder.add(result, position, details);
       }
@@ -50,10 +56,30 @@ export async function recordSuites(
   }
 }
 
-async function takeAll(suites: readonly Suite[], sandbox: Sandbox, { restart, bail }: SandboxOptions): Promise<Take[]> {
+async function failedInLastReplay(
+  suites: readonly Suite[],
+  options: SandboxOptions,
+  session: Session,
+): Promise<Suite[]> {
+  const { report } = await findRun(undefined, { ...options, kind: 'sandbox_run' }, session);
+  const failed = new Set(report.failed_steps?.map(({ suite_id }) => suite_id));
+  const chosen = suites.filter((suite) => failed.has(suiteId(suite)));
+  if (chosen.length > 0) return chosen;
+  throw new CannotRun(
+    `the last replay (${report.test_run_id}) failed none of these suites, so --failed selects nothing.`,
+  );
+}
+
+/** The first gate, for all suites. */
+async function takeAll(
+  suites: readonly Suite[],
+  sandbox: Sandbox,
+  { restart, bail, watchIdle, realTime }: SandboxOptions,
+) {
   const { stage, context } = sandbox;
   const takes: Take[] = [];
   let app: RecordingApp | undefined;
+  let lifeMs = 0;
   for (const suite of suites) {
     if (context.signal.aborted || (bail && takes.some(({ draft }) => !draft))) break;
     if (!app || restart || !stage.isUp) {
@@ -61,15 +87,24 @@ async function takeAll(suites: readonly Suite[], sandbox: Sandbox, { restart, ba
       await app.start();
     }
     context.emit({ phase: 'suite_start', suite, attempt: 1 });
-    takes.push(await app.take(suite));
+    const take = await app.take(suite);
+    takes.push(take.draft && realTime ? { ...take, draft: { ...take.draft, clock: 'real' } } : take);
+    lifeMs = Math.max(lifeMs, app.lifeMs);
   }
+  const survey = new Survey(sandbox, lifeMs, watchIdle);
+  // The gates must be a second apart in any case, so the app may as well be watched in that time.
+  const needsWatching =
+    takes.some(({ draft }) => draft) &&
+    (watchIdle !== undefined || (await app?.showsBackgroundWork(WAIT_MS.betweenGates)));
   await stage.stop();
-  return takes;
+  if (needsWatching) await survey.watch();
+  return { takes, survey };
 }
 
 /** Takes a suite through the second gate, and only then replaces its recording. */
 async function link(
   take: Take,
+  finisher: Finisher,
   sandbox: Sandbox,
   store: RecordingStore,
   session: Session,
@@ -77,13 +112,11 @@ async function link(
   const { suite } = take.result;
   if (!take.draft) return take;
   sandbox.context.emit({ phase: 'suite_start', suite, attempt: 2 });
-  const { recording, neededFrozenTime, ...verified } = await verify(take, take.draft, sandbox);
+  const { recording, ...verified } = await finisher.finish(take, take.draft);
   if (!recording) return verified;
   const { result, steps, blindSpots } = withBlindSpots(verified, recording, sandbox.strict);
   if (result.verdict !== 'passed') return { result, steps, blindSpots };
   if (session.signal.aborted) return failedAtStart(take, 'the run was interrupted before the recording was written');
-  if (neededFrozenTime)
-    session.warn(`something in "${suite.name}" expires within moments, so replay it with --freeze-time.`);
   if (isEmpty(recording)) {
     session.warn(
       `the recording of "${suite.name}" caught no call at all. Unix sockets and UDP are not captured; under portable capture, name the variable that holds a service's address with --dep.`,

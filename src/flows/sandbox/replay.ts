@@ -30,14 +30,14 @@ export async function replaySuites(
     const suites = linkedSuites(origin.suites, store, paths, options, session);
     const report = await withSandbox(suites, options, session, async (sandbox) => {
       const { context } = sandbox;
-      const { bail = false, flakyRuns = 0, restart = false, freezeTime = false } = options;
+      const { bail = false, flakyRuns = 0 } = options;
       const recordings = await loadAll(suites, store, sandbox);
       const builder = await beginReport('sandbox_run', suites.length, context, options, session);
 
       warnOfOlderFormats(recordings, session);
 
       const details = new WeakMap<StepResult[], SandboxSuite>();
-      const replayer = new Replayer(recordings, sandbox, { restart, freezeTime }, (message) => session.warn(message));
+      const replayer = new Replayer(recordings, sandbox, options);
       const runOnce = async (suite: Suite) => {
         const { result, ...ofSandbox } = await replayer.run(suite, suite === suites.at(-1));
         details.set(result.steps, ofSandbox);
@@ -98,8 +98,8 @@ async function loadAll(
 ): Promise<Map<Suite, Recording>> {
   const recordings = new Map<Suite, Recording>();
   for (const suite of suites) {
-    const { file, text } = await store.load(suite);
-    const recording = parseRecording(file, text);
+    const { file, text, start } = await store.load(suite);
+    const recording = parseRecording(file, text, start);
     if (recording.steps.length !== suite.steps.length) {
       throw new CannotRun(`${file}: the recording does not have the steps of "${suite.name}": record first.`);
     }

@@ -31,6 +31,9 @@ export function recordingsOf(
       const id = suites.get(suite)?.test_set_id ?? '';
       return { file: `the recording ${id}`, text: await registry.getMocks(branch, id) };
     },
+    async loadEarlier(suite) {
+      return this.stateOf(suite) === 'linked' ? this.load(suite) : undefined;
+    },
     async save(suite, text) {
       makeIgnoredFolder(STORE);
       writeAtomically(copyOf(suite), text);

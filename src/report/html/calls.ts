@@ -1,5 +1,5 @@
 import { count, formatNumber } from '../../system/words.ts';
-import { blindSpotsHeading } from '../blind-spots.ts';
+import { blindSpotsHeading } from '../leniency.ts';
 import type { BlindSpotReport, FailedStep, StepReport } from '../model.ts';
 import { type Content, html } from './markup.ts';
 
@@ -18,14 +18,22 @@ export function outboundCalls({ calls = [], total_calls = 0 }: Pick<StepReport, 
   );
 }
 
-export function rating({ risk, categories = [], advice, mock_mismatches = [] }: FailedStep): Content {
-  const differences = mock_mismatches.flatMap(({ difference }) => difference || []);
-  const tags = [risk && `${risk} risk`, ...categories].map((tag) => tag && html`<span class="tag">${tag}</span>`);
+/** What differs in the step's first mismatch, which is its cause. */
+export function firstDifference({ mock_mismatches = [], follows_from }: FailedStep): Content {
+  const difference = mock_mismatches[0]?.difference;
+  const marked = difference
+    ?.split(/(«[^»]*»)/)
+    .map((part, index) => (index % 2 === 1 ? html`<mark>${part}</mark>` : part));
   return [
-    differences.length > 0 &&
-      html`<pre class="note">Beside the nearest mock:${differences.map((text) => `\n${text}`)}</pre>`,
-    advice && html`<p class="note advice">${tags}${advice}</p>`,
+    follows_from &&
+      html`<p class="note">This failed after ${follows_from.suite_name} › ${follows_from.step_name}, or for its reason.</p>`,
+    difference && html`<pre class="note">Beside the nearest mock:${'\n'}${marked}</pre>`,
   ];
+}
+
+export function rating({ risk, categories = [], advice }: FailedStep): Content {
+  const tags = [risk && `${risk} risk`, ...categories].map((tag) => tag && html`<span class="tag">${tag}</span>`);
+  return advice && html`<p class="note advice">${tags}${advice}</p>`;
 }
 
 export function blindSpotSection(spots: readonly BlindSpotReport[] = []): Content {

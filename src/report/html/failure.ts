@@ -1,6 +1,7 @@
 import { describeLocation } from '../../suite/source.ts';
+import { count } from '../../system/words.ts';
 import type { FailedStep, FailureReport, StepReport } from '../model.ts';
-import { outboundCalls, rating } from './calls.ts';
+import { firstDifference, outboundCalls, rating } from './calls.ts';
 import { sideBySide } from './diff.ts';
 import { exchange } from './exchange.ts';
 import type { Item } from './list.ts';
@@ -41,7 +42,7 @@ export function* failureItems(failures: Failure[]): Iterable<Item> {
 
 function card({ step, verdict }: Failure, details: Markup): Markup {
   return html`
-    <details class="card" open>
+    <details class="card" ${!step.follows_from && html`open`}>
       <summary>
         <h3><span class="parent">${step.suite_name} /</span> ${step.step_name}</h3>
         ${badge(verdict)}
@@ -63,11 +64,22 @@ function outcome(step: FailedStep): Content {
 
 function fullDetails({ step, row }: Failure): Markup {
   return html`
-    ${step.assertion_failures.length > 0 ? step.assertion_failures.map(problem) : stepError(step)}
+    ${firstDifference(step)}
+    ${step.assertion_failures.length > 0 ? problems(step) : stepError(step)}
     ${rating(step)}
     ${row && outboundCalls(row)}
     ${step.request && exchange(step.request, step.response)}
     ${step.curl && command(step.curl)}`;
+}
+
+/** After a miss the app has had an error for an answer, so its other mismatches are folded. */
+function problems({ assertion_failures: all, mock_mismatches = [] }: FailedStep): Content {
+  const folded = mock_mismatches[0]?.kind === 'miss' ? all.filter(({ type }) => type === 'mock').slice(1) : [];
+  return [
+    all.filter((failure) => !folded.includes(failure)).map(problem),
+    folded.length > 0 &&
+      html`<details><summary class="note">${count(folded.length, 'more call')} did not match</summary>${folded.map(problem)}</details>`,
+  ];
 }
 
 function briefDetails(step: FailedStep): Markup {

@@ -1,4 +1,5 @@
 import { withFailedSteps } from '../failed-steps.ts';
+import { backgroundLines } from '../leniency.ts';
 import type { RunReport, SuiteReport } from '../model.ts';
 import listScript from './browser/list.browser.js' with { type: 'text' };
 import { blindSpotSection } from './calls.ts';
@@ -41,6 +42,7 @@ export function* htmlPieces(report: RunReport): Iterable<string> {
     body: html`
       ${summary(report, counts)}
       ${blindSpotSection(report.blind_spots)}
+      ${backgroundLines(report).map((line) => html`<p class="note">${line}</p>`)}
       ${report.coverage && coverageSection(report.coverage)}
       ${suites.length > 0 && filterBar(counts)}
       ${lists.map(({ title, length, pageSize }) => pagedList(title, length, pageSize, GAP))}`,

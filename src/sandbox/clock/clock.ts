@@ -2,24 +2,69 @@ import { mkdirSync, readFileSync, readlinkSync, renameSync, writeFileSync } from
 import { basename, delimiter, join } from 'node:path';
 import { runningProcesses } from '../app/process-table.ts';
 import { CLOCK_VARIABLE } from '../capture/hook/settings.ts';
+import type { Period } from '../noise/clock/calendar.ts';
+import { CLOCK, HOUR } from '../thresholds.ts';
 import { findFaketime, INSTALL_FAKETIME, PYTHON_SITE } from './faketime.ts';
 
-/** The app's clock under `--freeze-time`. It is set to a recorded moment, and runs on from there. */
+export interface ClockSetting {
+  /** The moment that it starts at. */
+  at: string;
+  /** How far ahead of each recorded moment it stays. */
+  aheadMs: number;
+  /**
+   * `exact` goes to each step's recorded moment. `forward` does so only if that is later, because an app may refuse a token
+   * from its own future. `free` runs on from its start.
+   */
+  pace: 'exact' | 'forward' | 'free';
+}
+
+/** The app's clock in replay. It is set to a recorded moment, and runs on from there. */
 export class Clock {
   /** Holds the seconds to add to the real time, which is what both libfaketime and the Node hook read. */
   private readonly file: string;
+  private offsetMs = 0;
+  /** What it showed before it was last set back, and the moment that it was set back to. */
+  private readonly past: Period[] = [];
+  private since = 0;
 
   constructor(
     private readonly scratch: string,
     /** The app runs where this machine's libraries and processes are not. */
     private readonly isContained: boolean,
-    private readonly aheadMs: number,
+    readonly setting: ClockSetting,
   ) {
     this.file = join(scratch, 'clock');
+    this.set(Date.parse(setting.at) + setting.aheadMs);
+    this.since = this.now;
   }
 
-  set(moment: string): void {
-    const seconds = (Date.parse(moment) + this.aheadMs - Date.now()) / 1000;
+  /** All that it has shown. */
+  get periods(): Period[] {
+    return [...this.past, [this.since, this.now]];
+  }
+
+  /** A step begins that was recorded at this moment. */
+  follow(moment: string, isFirstStep: boolean): void {
+    const { pace, aheadMs } = this.setting;
+    const target = Date.parse(moment) + aheadMs;
+    const lead = this.now - target / 1000;
+    const goesBack = lead > 0 && (pace === 'exact' || (isFirstStep && lead > CLOCK.drift));
+    if (pace === 'free' || (lead > 0 && !goesBack)) return;
+    // A recording from another day is a life of its own, and the days in between were never shown.
+    if (goesBack || -lead > HOUR) {
+      this.past.push([this.since, this.now]);
+      this.since = target / 1000;
+    }
+    this.set(target);
+  }
+
+  private get now(): number {
+    return (Date.now() + this.offsetMs) / 1000;
+  }
+
+  private set(milliseconds: number): void {
+    this.offsetMs = milliseconds - Date.now();
+    const seconds = this.offsetMs / 1000;
     writeFileSync(`${this.file}.new`, `${seconds < 0 ? '' : '+'}${seconds.toFixed(3)}\n`);
     renameSync(`${this.file}.new`, this.file);
   }
@@ -37,6 +82,8 @@ export class Clock {
       PYTHONPATH: [site, env.PYTHONPATH ?? []].flat().join(delimiter),
       FAKETIME_TIMESTAMP_FILE: this.file,
       FAKETIME_NO_CACHE: '1',
+      // Its shared memory would outlive an app that is killed. Older versions of the library ignore this.
+      FAKETIME_DISABLE_SHM: '1',
       // Timers and the age of files must not jump.
       FAKETIME_DONT_FAKE_MONOTONIC: '1',
       FAKETIME_FORCE_MONOTONIC_FIX: '0',
@@ -47,13 +94,11 @@ export class Clock {
   /** Once the app runs: each of its programs whose clock is the real one, and why. */
   problems(): string[] {
     if (this.isContained || process.platform !== 'linux') {
-      return [
-        `${this.isContained ? 'in a container' : 'on this system'}, --freeze-time sets the clock of Node apps only.`,
-      ];
+      return [`${this.isContained ? 'in a container' : 'on this system'}, Reprise sets the clock of Node apps only.`];
     }
     return runningProcesses().flatMap(({ pid, hasInEnvironment }) => {
       const reason = hasInEnvironment(`${CLOCK_VARIABLE}=${this.file}`) ? whyUnfrozen(pid) : undefined;
-      return reason ? `--freeze-time cannot set the clock of ${reason}` : [];
+      return reason ? `Reprise cannot set the clock of ${reason}` : [];
     });
   }
 }

@@ -5,7 +5,7 @@ import type { Comparison, Field } from '../noise/field.ts';
 import { compareFormat1 } from '../noise/format1/index.ts';
 import type { Learned, RecordedResponse, Recording } from '../recording/model.ts';
 import { type Asked, type Entry, type MockGroup, START } from './group.ts';
-import { type Choice, type Judge, RECURRING, type Rule } from './order.ts';
+import { type Choice, type Judge, PROBE, type Rule } from './order.ts';
 import type { Playback } from './playback.ts';
 import { ofOneKind, renewForProbe } from './probes.ts';
 
@@ -20,7 +20,7 @@ export class Checker implements Judge {
     this.probes = playback.app.starts.flatMap(({ entries }) => entries.filter(({ mock }) => mock.probe));
   }
 
-  recurring(call: Asked): Entry | undefined {
+  forProbe(call: Asked): Entry | undefined {
     const { playback, probes } = this;
     if (playback.step !== START) return undefined;
     const kind = ofOneKind(probes, call, playback);
@@ -29,7 +29,7 @@ export class Checker implements Judge {
 
   chosen(call: Asked, { entry, rule }: Choice): void {
     const { playback } = this;
-    if (rule === RECURRING) renewForProbe(entry, call, playback);
+    if (rule === PROBE) renewForProbe(entry, call, playback);
     else if (entry.mock.noise) {
       // Two recordings have each their own recorded value for what an app makes once, such as its instance's id.
       const isOfSuite = entry.home >= 0;
@@ -94,7 +94,7 @@ export class Checker implements Judge {
   private compare(recorded: Json, actual: Json, learned: Learned, recording: Recording, isRepeat: boolean): Comparison {
     const { playback } = this;
     if (recording.format_version === 1)
-      return compareFormat1(recorded, actual, learned, playback.renewals, playback.life(true).periods);
+      return compareFormat1(recorded, actual, learned, playback.renewals, playback.periodsOfFormat1());
     return compare(recorded, actual, learned.noise ?? {}, { ...playback.circumstances(recording), isRepeat });
   }
 }

@@ -12,18 +12,16 @@ export function learnedRecording(learner: Learner): Recording {
   const inSteps = suite.steps.flatMap(({ entries }) => entries);
   const probes = new Set(learner.probes.found());
   const isNeeded = ({ mock }: Entry) => uses.has(mock);
-  /** One tick stands for all of its timer. */
-  const isSurplusTick = ({ mock }: Entry) => uses.get(mock)?.steps.length === 0;
-  const isMadeAtStart = ({ mock, home }: Entry) =>
-    uses.get(mock)?.isOnTimer || (home >= 0 && uses.get(mock)?.steps.includes(START));
+  const isMadeAtStart = ({ mock, home }: Entry) => home >= 0 && uses.get(mock)?.includes(START);
 
+  const ofStart = new Set(draft.start);
   const spareSessions = sessionsWorthKeeping(suite.sessions, [...start, ...inSteps], suite.cached.entries);
   const kept = [
     ...start,
     ...inSteps,
     ...suite.cached.entries.filter(isNeeded),
-    ...suite.sessions.entries.filter((entry) => isNeeded(entry) || spareSessions.has(entry)),
-  ].filter((entry) => !isSurplusTick(entry));
+    ...suite.sessions.entries.filter((entry) => isNeeded(entry) || spareSessions.has(entry) || ofStart.has(entry.mock)),
+  ];
   // A call that this run did not make would have had this run's new values in it.
   for (const { mock, meaning } of kept.filter((entry) => !isNeeded(entry)))
     learner.learn(mock, meaning, playback.renewals.apply(meaning));
@@ -35,14 +33,13 @@ export function learnedRecording(learner: Learner): Recording {
     return { ...stored, ...(Object.keys(noise).length > 0 && { noise }) } as T;
   };
   const floats = ({ mock, home }: Entry) => {
-    const steps = uses.get(mock)?.steps ?? [];
+    const steps = uses.get(mock) ?? [];
     return home >= 0 && (mock.floating === true || steps.length > 1 || steps.some((step) => step !== home));
   };
   const backgroundKeys = new Set(inSteps.filter(floats).map(fullKey));
 
   const stored = (entry: Entry): Mock => {
-    const { floating: _floating, pace, ...mock } = withNoise(entry.mock);
-    if (uses.get(entry.mock)?.isOnTimer) return { ...mock, effect: 'session' };
+    const { floating: _floating, connection: _connection, pace, ...mock } = withNoise(entry.mock);
     const isInStep = entry.home >= 0 && !isMadeAtStart(entry);
     return {
       ...mock,
@@ -60,13 +57,23 @@ export function learnedRecording(learner: Learner): Recording {
   const at = (home: number) => kept.filter((entry) => entry.home === home && !isMadeAtStart(entry)).map(stored);
   const recording = {
     ...draft,
-    start: at(START),
+    start: kept.filter(({ mock }) => ofStart.has(mock)).map(stored),
     steps: draft.steps.map((step, index) => ({ ...step, calls: at(index), response: withNoise(step.response) })),
-    shared: kept.filter((entry) => entry.home < START || isMadeAtStart(entry)).map(stored),
+    shared: kept
+      .filter((entry) => (entry.home < START && !ofStart.has(entry.mock)) || isMadeAtStart(entry))
+      .map(stored),
   };
-  const { fresh, start: calls, steps, shared, ...head } = recording;
+  const { fresh, start: calls, steps, shared, background, ...head } = recording;
   const blind_spots = blindSpotsOf(recording, playback.vocabularies).map(({ step_index: _index, ...spot }) => spot);
-  return { ...head, ...(blind_spots.length > 0 && { blind_spots }), fresh, start: calls, steps, shared };
+  return {
+    ...head,
+    ...(blind_spots.length > 0 && { blind_spots }),
+    fresh,
+    start: calls,
+    steps,
+    shared,
+    ...(background && { background }),
+  };
 }
 
 /** A new connection may ask for any of them, except the descriptions of statements that only other suites run. */

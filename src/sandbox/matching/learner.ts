@@ -16,27 +16,17 @@ import { wordsOf } from '../noise/explain/text.ts';
 import type { Field } from '../noise/field.ts';
 import type { Mock, RecordedResponse, Recording } from '../recording/model.ts';
 import { CHOICE } from '../thresholds.ts';
-import { type Asked, type Entry, MockGroup, START, type Vocabularies } from './group.ts';
+import type { Asked, Entry, MockGroup, Vocabularies } from './group.ts';
 import { SuiteMocks } from './mocks.ts';
-import { type Choice, type Judge, ORDER, RECURRING, type Rule } from './order.ts';
-import { Playback } from './playback.ts';
+import { type Choice, type Judge, ORDER, PROBE, type Rule } from './order.ts';
+import { Playback, type Surroundings } from './playback.ts';
 import { Probes, renewForProbe } from './probes.ts';
-import { Timers } from './timers.ts';
 
-export interface LearnerSettings {
+export interface LearnerSettings extends Surroundings {
   /** A recorded text with its credentials in the place of their placeholders. */
   reveal(text: string): string;
-  isFrozen?: boolean;
   /** Whether every slow call takes as long as it did while recording. */
   isPaced?: boolean;
-}
-
-/** What the second gate has seen of one mock. */
-export interface Use {
-  /** The steps during which it answered. */
-  steps: number[];
-  /** The app made it twice while it had no request. */
-  isOnTimer?: boolean;
 }
 
 /**
@@ -48,53 +38,42 @@ export class Learner implements Judge {
   /** A mock whose differences can all be explained, wherever it is, goes before one that would need a guess. */
   readonly picks = [this.pick.bind(this, true), this.pick.bind(this, false)];
   readonly playback: Playback;
-  readonly timers: Timers;
   readonly probes: Probes;
-  readonly uses = new Map<Mock, Use>();
+  /** The steps during which each mock has answered. */
+  readonly uses = new Map<Mock, number[]>();
   readonly explanations = new Map<Mock | RecordedResponse, Explanations>();
   /** Every hole that was explained, in order. */
   readonly filled: Filled[] = [];
-  /** One mock for each of the app's timers. */
-  private readonly ticking = new MockGroup();
 
   constructor(
     readonly draft: Recording,
     vocabularies: Vocabularies,
     readonly settings: LearnerSettings,
   ) {
-    this.playback = new Playback([draft], vocabularies, settings.isFrozen);
+    this.playback = new Playback([draft], vocabularies, settings);
     const suite = new SuiteMocks(draft, [draft], vocabularies);
     this.playback.suite = suite;
     const inSteps = suite.steps.flatMap(({ entries }) => entries);
-    // Any write may turn out to be one of the background.
+    // Any write may turn out to be floating.
     for (const entry of inSteps) if (entry.mock.effect === 'write' && !entry.mock.floating) suite.floating.add(entry);
     const start = this.playback.app.starts[0]?.entries ?? [];
-    this.timers = new Timers([...start, ...inSteps, ...suite.cached.entries]);
     this.probes = new Probes(start, this.playback);
   }
 
-  recurring(call: Asked): Entry | undefined {
-    const proof = this.playback.step === START ? this.timers.proven(call) : undefined;
-    if (proof === undefined) return this.tickFor(call) ?? this.probes.surplus(call);
-    for (const tick of proof.ticks) tick.used = true;
-    for (const { mock } of [...proof.ticks, proof.entry]) this.uses.set(mock, { steps: [], isOnTimer: true });
-    this.ticking.add(proof.entry);
-    return proof.entry;
+  forProbe(call: Asked): Entry | undefined {
+    return this.probes.surplus(call);
   }
 
   chosen(call: Asked, { entry, rule }: Choice): void {
     const { playback } = this;
     const { mock } = entry;
-    if (rule === RECURRING && !this.ticking.entries.includes(entry)) {
+    if (rule === PROBE) {
       renewForProbe(entry, call, playback);
       return;
     }
-    if (playback.step === START) this.timers.saw(call, entry);
     // The step that it was recorded in may still ask for it.
     if (rule.name === 'early') playback.suite.floating.add(entry);
-    const use = this.uses.get(mock) ?? { steps: [] };
-    this.uses.set(mock, use);
-    use.steps.push(playback.step);
+    this.uses.set(mock, [...(this.uses.get(mock) ?? []), playback.step]);
     this.learn(mock, entry.meaning, call.meaning);
   }
 
@@ -110,6 +89,15 @@ export class Learner implements Judge {
 
   keepsPace({ mock }: Entry): boolean {
     return this.settings.isPaced === true || mock.pace?.outlasts_step === true;
+  }
+
+  /** Whether a step's call came in another step or not at all, as one on a timer would. */
+  get sawCallOutOfStep(): boolean {
+    const entries = this.playback.suite.steps.flatMap((step) => step.entries);
+    return entries.some(({ mock, home }) => {
+      const steps = this.uses.get(mock);
+      return steps === undefined || (!mock.floating && steps.some((step) => step !== home));
+    });
   }
 
   learn(subject: Mock | RecordedResponse, recorded: Json, actual: Json): void {
@@ -133,16 +121,15 @@ export class Learner implements Judge {
     return weighDifferences(meaning, call.meaning, this.evidenceFor(mock));
   }
 
-  /** How often a timer fires depends on the machine's speed, so its write is answered like a ping. */
-  private tickFor(call: Asked): Entry | undefined {
-    return this.ticking.withOperation(call)?.entries.find((entry) => isExplained(this.weigh(call, entry)));
+  private isBackground(call: Asked): boolean {
+    return this.playback.suite.idle.knows(call) || this.playback.ruleFor(call) !== undefined;
   }
 
   private pick(mustBeExplained: boolean, call: Asked, groups: readonly MockGroup[], rule: Rule): Entry | undefined {
     const best = lightest(candidatesFor(call, groups, rule), (entry) => this.weigh(call, entry));
     if (best === undefined) return undefined;
     // An equal read elsewhere is a cache that is cold. An equal write elsewhere must not take the place of the step's own.
-    const isOwnWrite = rule === ORDER[0] && best.item.mock.effect === 'write';
+    const isOwnWrite = rule === ORDER[0] && best.item.mock.effect === 'write' && !this.isBackground(call);
     return !mustBeExplained || isOwnWrite || isExplained(best.weight) ? best.item : undefined;
   }
 }

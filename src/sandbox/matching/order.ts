@@ -16,12 +16,14 @@ export interface Rule {
   groups(playback: Playback, judge: Judge): readonly (MockGroup | undefined)[];
   /** Whether a mock that has answered may answer again. A write never may. */
   reuses?: boolean;
+  /** For a rule that goes by the kind of a call, and so needs no judge. */
+  find?(call: Asked, playback: Playback): Entry | undefined;
 }
 
-/** Before any rule: how often these come depends on the speed of the machine, so they are not counted. */
-export const RECURRING: Rule = {
-  name: 'recurring',
-  why: 'the app makes it for each ready probe, or on a timer',
+/** Before any rule: how often an app is asked whether it is ready depends on the speed of the machine. */
+export const PROBE: Rule = {
+  name: 'probe',
+  why: 'the app makes it for each ready probe',
   groups: () => [],
 };
 
@@ -47,9 +49,16 @@ export const ORDER: readonly Rule[] = [
     groups: ({ suite, app, step }) => (step === START ? [] : [...suite.steps.slice(0, step).reverse(), app.starts[0]]),
   },
   {
-    name: 'background',
-    why: 'the app makes it in the background, so it may come during any step',
+    name: 'floating',
+    why: 'the app makes it after a response, so it may come during any step',
     groups: ({ suite }) => [suite.floating],
+  },
+  {
+    // This comes after the steps' own mocks, so that a call which a step must make is never taken for a timer's.
+    name: 'idle',
+    why: 'the app makes it with no request, so it may come any number of times',
+    groups: () => [],
+    find: (call, { suite, step }) => suite.idle.find(call, step),
   },
   {
     name: 'cached',
@@ -65,8 +74,14 @@ export const ORDER: readonly Rule[] = [
     reuses: true,
   },
   {
+    name: 'named',
+    why: 'a "background" rule names it',
+    groups: () => [],
+    find: (call, playback) => playback.namedBackground(call),
+  },
+  {
     // This comes last, since a later step's rows may hold what has not been written yet. Only the second gate may try it.
-    // It then marks the mock as one of the background, which is how replay finds it.
+    // It then marks the mock as floating, which is how replay finds it.
     name: 'early',
     why: 'it was recorded in a later step',
     groups: ({ suite, step }, { isLearning }) =>
@@ -86,7 +101,7 @@ export interface Judge {
   readonly isLearning: boolean;
   /** The whole order is tried with each of these in turn. */
   readonly picks: readonly Pick[];
-  recurring(call: Asked): Entry | undefined;
+  forProbe(call: Asked): Entry | undefined;
   /** Told of each choice before its mock is marked as used. It takes note of the values that the app has made. */
   chosen(call: Asked, choice: Choice): void;
   /** What keeps a mock from answering a call. */
@@ -98,12 +113,12 @@ export interface Judge {
 }
 
 export function choose(call: Asked, playback: Playback, judge: Judge): Choice | undefined {
-  const recurring = judge.recurring(call);
-  if (recurring) return { entry: recurring, rule: RECURRING };
+  const probe = judge.forProbe(call);
+  if (probe) return { entry: probe, rule: PROBE };
   for (const pick of judge.picks) {
     for (const rule of ORDER) {
       const groups = rule.groups(playback, judge).filter((group) => group !== undefined);
-      const entry = pick(call, groups, rule);
+      const entry = rule.find?.(call, playback) ?? pick(call, groups, rule);
       if (entry) return { entry, rule };
     }
   }

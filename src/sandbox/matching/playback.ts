@@ -1,12 +1,19 @@
 import type { Noise } from '../../suite/noise.ts';
+import type { BackgroundRules } from '../background/rules.ts';
 import { type Life, machineZone, type Period, secondsAt } from '../noise/clock/calendar.ts';
 import type { Circumstances } from '../noise/hold.ts';
 import { Known } from '../noise/known.ts';
 import { Renewals } from '../noise/renewals.ts';
 import type { Recording } from '../recording/model.ts';
 import { CLOCK } from '../thresholds.ts';
-import { type MockGroup, START, type Vocabularies } from './group.ts';
+import { type Asked, type Entry, type MockGroup, SHARED, START, type Vocabularies } from './group.ts';
 import { AppMocks, SuiteMocks } from './mocks.ts';
+
+export interface Surroundings {
+  backgroundRules?: BackgroundRules;
+  /** What the app's clock has shown, if it is set. */
+  shownPeriods?(): readonly Period[];
+}
 
 /** Where one app is in its replay: its suite and step, the mocks that are left, and the values that it has made. */
 export class Playback {
@@ -26,7 +33,7 @@ export class Playback {
   constructor(
     readonly recordings: readonly Recording[],
     readonly vocabularies: Vocabularies,
-    private readonly isFrozen = false,
+    private readonly surroundings: Surroundings = {},
   ) {
     this.app = new AppMocks(recordings, vocabularies);
     this.suite = new SuiteMocks(undefined, recordings, vocabularies);
@@ -58,20 +65,44 @@ export class Playback {
   /** For comparing with something in `recording`. `seenAt` is when that was recorded, where it is known. */
   circumstances(recording: Recording, seenAt?: string): Circumstances {
     const [from, to] = periodOf(recording);
-    const then: Life = { periods: [[from, seenAt ? secondsAt(seenAt) : to]], zone: recording.time_zone ?? 'UTC' };
-    return { renewals: this.renewals, known: this.known, then, now: this.life(this.isFrozen) };
+    const recordedLife: Life = {
+      periods: [[from, seenAt ? secondsAt(seenAt) : to]],
+      zone: recording.time_zone ?? 'UTC',
+    };
+    // A clock that is set does not reach every program of an app, so the real one counts too.
+    const periods = [[this.startedAt, secondsAt(new Date())] as const, ...(this.surroundings.shownPeriods?.() ?? [])];
+    return { renewals: this.renewals, known: this.known, recordedLife, now: { periods, zone: this.zone } };
   }
 
-  /** The app may have made a time at any moment of its life. A frozen clock does not reach every program of an app. */
-  life(mayBeFrozen: boolean): Life {
+  /** Format 1 counts a time from any moment of the app's life, on the real clock or on one that is set to any recording. */
+  periodsOfFormat1(): Period[] {
     const now = secondsAt(new Date());
-    const frozen = (mayBeFrozen ? this.recordings : [])
-      .map(periodOf)
-      .map(([from, to]): Period => [from, to + now - this.startedAt]);
-    return { periods: [[this.startedAt, now], ...frozen], zone: this.zone };
+    const frozen = this.recordings.map(periodOf).map(([from, to]): Period => [from, to + now - this.startedAt]);
+    return [[this.startedAt, now], ...frozen];
+  }
+
+  /** The user's rule that lets a call through. */
+  ruleFor({ protocol, request }: Asked): string | undefined {
+    const { backgroundRules: rules } = this.surroundings;
+    return rules?.isEmpty === false ? rules.find(protocol, this.vocabularies(protocol).describe(request)) : undefined;
+  }
+
+  /** A mock, made on the spot, that tells such a call that there is nothing to do. */
+  namedBackground(call: Asked): Entry | undefined {
+    const [recording] = this.recordings;
+    if (recording === undefined || this.ruleFor(call) === undefined) return undefined;
+    const { protocol, service, request } = call;
+    const mock = {
+      protocol,
+      service,
+      effect: 'read',
+      request,
+      response: this.vocabularies(protocol).emptyAnswer(request),
+    } as const;
+    return { ...call, mock, recording, home: SHARED, used: false };
   }
 }
 
-function periodOf({ recorded_at, steps }: Recording): Period {
+export function periodOf({ recorded_at, steps }: Recording): Period {
   return [secondsAt(recorded_at), secondsAt(steps.at(-1)?.at ?? recorded_at) + CLOCK.slack.least];
 }

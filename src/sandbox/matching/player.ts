@@ -1,10 +1,12 @@
 import type { CallReport, MockMismatch } from '../../report/model.ts';
+import { ruleFor } from '../background/rules.ts';
 import type { Answer, Answers, Call, Request } from '../call.ts';
+import { renewedAnswer } from '../noise/digests.ts';
 import { Activity } from '../recording/activity.ts';
 import type { Mock } from '../recording/model.ts';
 import { CHOICE, WAIT_MS } from '../thresholds.ts';
 import { type Asked, type Entry, fullKey, type MockGroup, START, understand } from './group.ts';
-import { describeDifferences, nearestMock } from './nearest.ts';
+import { describeDifferences, nearestMock, noisePathFor } from './nearest.ts';
 import { type Choice, choose, type Judge } from './order.ts';
 import type { Playback } from './playback.ts';
 import { Requirements } from './required.ts';
@@ -21,6 +23,7 @@ export class Player implements Answers {
   private findings: Findings = { calls: [], mismatches: [] };
   /** For each read, the newest mock of a step that has answered it. */
   private readonly newest = new WeakMap<object, Map<string, Entry>>();
+  private readonly blamed = new Set<Entry>();
   private readonly waitingForResponse: (() => void)[] = [];
 
   constructor(
@@ -52,7 +55,8 @@ export class Player implements Answers {
   }
 
   services(): readonly Pick<Call, 'protocol' | 'service'>[] {
-    const mocks = this.playback.recordings.flatMap(({ start, steps, shared }) => [
+    const mocks = this.playback.recordings.flatMap(({ start, steps, shared, background = [] }) => [
+      ...background,
       ...start,
       ...shared,
       ...steps.flatMap(({ calls }) => calls),
@@ -60,6 +64,10 @@ export class Player implements Answers {
     return [
       ...new Map(mocks.map(({ protocol, service }) => [`${protocol} ${service}`, { protocol, service }])).values(),
     ];
+  }
+
+  currentStep(): MockGroup | undefined {
+    return this.playback.own;
   }
 
   /** A connection that broke before it made a call. */
@@ -98,16 +106,25 @@ export class Player implements Answers {
       return undefined;
     }
     const { entry } = choice;
-    judge.chosen(call, choice);
+    if (!choice.rule.find) {
+      judge.chosen(call, choice);
+      this.requirements.made(call, entry);
+    }
     entry.used = true;
-    this.requirements.made(call, entry);
     const { effect, pace } = entry.mock;
     const isSession = effect === 'session' && { session: true };
-    this.findings.calls.push({ ...this.describe(call), outcome: 'matched', why: whyOf(choice), ...isSession });
-    const { response } = this.newestFor(entry).mock;
+    const isBackground = choice.rule.find && { background: playback.ruleFor(call) ?? '' };
+    this.findings.calls.push({
+      ...this.describe(call),
+      outcome: 'matched',
+      why: whyOf(choice),
+      ...isSession,
+      ...isBackground,
+    });
+    const { response } = (isBackground ? entry : this.newestFor(entry)).mock;
     playback.known.served.add(response);
     const due = pace && judge.keepsPace(entry) && { due: this.due(pace) };
-    return { response: playback.renewals.apply(response), effect, ...due };
+    return { response: renewedAnswer(response, entry.mock, call, playback.renewals), effect, ...due };
   }
 
   /** A late job may have taken this step's answer to a read. The step must not then get the job's older one. */
@@ -131,19 +148,35 @@ export class Player implements Answers {
 
   private miss(call: Asked): void {
     const { playback, judge } = this;
-    const nearest = nearestMock(call, this.everyGroup(), (entry) => judge.differences(call, entry));
-    this.findings.calls.push({ ...this.describe(call), outcome: 'missed' });
+    const nearest = nearestMock(call, this.everyGroup(), (entry) => judge.differences(call, entry), this.blamed);
+    if (nearest) this.blamed.add(nearest.entry);
+    const described = this.describe(call);
+    const noisePath = nearest && noisePathFor(nearest);
+    // A call that takes the place of one of the step's own is a changed call, and no timer's.
+    const mayBeBackground = !nearest?.alike || nearest.entry.used || nearest.entry.home !== playback.step;
+    this.findings.calls.push({ ...described, outcome: 'missed' });
     this.findings.mismatches.push({
       kind: 'miss',
-      ...this.describe(call),
+      ...described,
       nearest: nearest ? this.describe(nearest.entry).call : '',
       difference: nearest ? describeDifferences(nearest, playback.step, playback.renewals) : '',
+      ...(noisePath
+        ? { noise_path: noisePath }
+        : mayBeBackground && { background_rule: ruleFor(call.protocol, described.call) }),
     });
   }
 
   private everyGroup(): MockGroup[] {
     const { suite, app, own } = this.playback;
-    return [...(own ? [own] : []), ...suite.steps, suite.cached, ...app.starts, suite.sessions, app.sessions];
+    return [
+      ...(own ? [own] : []),
+      ...suite.steps,
+      suite.cached,
+      ...app.starts,
+      suite.sessions,
+      app.sessions,
+      suite.idle.usual,
+    ];
   }
 }
 

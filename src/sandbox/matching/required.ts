@@ -34,7 +34,8 @@ export class Requirements {
   missing(home: number): Entry[] {
     return this.unmade(home).filter(
       (entry) =>
-        (entry.mock.effect === 'write' && !entry.mock.optional) || (entry.mock.required && !this.isExcused(entry)),
+        ((entry.mock.effect === 'write' && !entry.mock.optional) || (entry.mock.required && !this.isExcused(entry))) &&
+        this.playback.ruleFor(entry) === undefined,
     );
   }
 

@@ -16,7 +16,7 @@ export interface Circumstances {
   renewals: Renewals;
   known: Known;
   /** The life of the app that was recorded, and that of the one that runs now. */
-  then: Life;
+  recordedLife: Life;
   now: Life;
   /** The mock has answered before, and each call that it answers has new values of its own. */
   isRepeat?: boolean;
@@ -38,7 +38,7 @@ export function objectionTo(
     case 'secret':
       return LOST.test(now) ? 'the app has lost its credential' : undefined;
     case 'time': {
-      const holds = isTimeThat((then, time) => keepsDistance(hole, then, time), old, now, circumstances);
+      const holds = isTimeThat((recorded, actual) => keepsDistance(hole, recorded, actual), old, now, circumstances);
       return holds ? undefined : `a time that was ${describeDistance(hole)} has moved; ${BY_CALENDAR}`;
     }
     case 'date':
@@ -84,12 +84,12 @@ function isTimeThat(
 export function sightingsOf(
   old: string,
   now: string,
-  lives: Pick<Circumstances, 'then' | 'now'>,
+  lives: Pick<Circumstances, 'recordedLife' | 'now'>,
 ): [Sighting, Sighting][] {
   const read = (text: string, life: Life) =>
     life.periods.flatMap(([, to]) => readTime(text, to).map((time) => ({ time, life })));
   const news = read(now, lives.now);
-  return read(old, lives.then).flatMap((recorded) =>
+  return read(old, lives.recordedLife).flatMap((recorded) =>
     news
       .filter(({ time }) => time.style === recorded.time.style)
       .map((actual): [Sighting, Sighting] => [recorded, actual]),

@@ -16,12 +16,6 @@ export interface ProxySettings {
   problem(service: string, message: string): void;
 }
 
-/** What the tape or the answers know of the run's progress. Without it, the whole run counts as one step. */
-export interface Steps {
-  /** See `Link.currentStep`. */
-  currentStep?(): unknown;
-}
-
 /** Gives each port its own `Cancellations`. The host is left out, as a client may cancel by address what it began by name. */
 export function cancellationsByPort(): (destination: Destination) => Cancellations {
   const byPort = new Map<number, Cancellations>();

@@ -2,17 +2,19 @@ import { reasonOf } from '../../system/errors.ts';
 import { serviceName, type Tape } from '../call.ts';
 import type { RecordLink } from '../protocols/protocol.ts';
 import { tcp } from '../protocols/tcp/index.ts';
-import { cancellationsByPort, type ProxySettings, type Serve, type Steps } from './proxy.ts';
+import { cancellationsByPort, type ProxySettings, type Serve } from './proxy.ts';
 import { firstToSpeak, sniff } from './sniff.ts';
 
 /** Connects the app with the real service, and has their protocol take down what they say. */
-export function recording(tape: Tape & Steps, { tls, maxBytes, warn }: ProxySettings): Serve {
+export function recording(tape: Tape, { tls, maxBytes, warn }: ProxySettings): Serve {
   const cancellationsAt = cancellationsByPort();
-  const currentStep = () => tape.currentStep?.();
+  const currentStep = () => tape.currentStep();
+  let connections = 0;
   return async (plain, destination, dial) => {
+    const connection = ++connections;
     const name = serviceName(destination);
     const begin = (protocol: string, request: Parameters<RecordLink['begin']>[0]) =>
-      tape.begin({ protocol, service: name, request });
+      tape.begin({ protocol, service: name, request }, connection);
     const real = await dial().catch((error) => {
       // An app may do without a service, and replay must then be without it too.
       warn(`the app could not connect to ${name}: ${reasonOf(error.errors?.[0] ?? error)}`);

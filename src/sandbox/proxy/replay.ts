@@ -3,14 +3,14 @@ import { type Answer, type Answers, type Destination, type Effect, serviceName }
 import { protocolNamed } from '../protocols/index.ts';
 import type { Protocol } from '../protocols/protocol.ts';
 import { tcp } from '../protocols/tcp/index.ts';
-import { cancellationsByPort, type ProxySettings, type Serve, type Steps } from './proxy.ts';
+import { cancellationsByPort, type ProxySettings, type Serve } from './proxy.ts';
 import { firstToSpeak, sniff } from './sniff.ts';
 
 /** How long an app on an unknown port may stay silent before it is taken to be waiting for a greeting. */
 const SILENCE_MS = 150;
 
 /** Answers in the service's place. It never dials. */
-export function replaying(answers: Answers & Steps, { tls, maxBytes, warn }: ProxySettings): Serve {
+export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettings): Serve {
   const cancellationsAt = cancellationsByPort();
   const services = answers.services().map(({ protocol, service }) => ({ protocol: protocolNamed(protocol), service }));
 
@@ -54,7 +54,7 @@ export function replaying(answers: Answers & Steps, { tls, maxBytes, warn }: Pro
         };
         return protocol.replay({
           ...{ app, destination, secure, maxBytes, warn, secret: answers.secret, startTls },
-          currentStep: () => answers.currentStep?.(),
+          currentStep: () => answers.currentStep(),
           cancellations: cancellationsAt(destination),
           lastEffect: () => lastEffect,
           answer: (request) => take(answers.answer(about(request))),

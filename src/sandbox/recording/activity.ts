@@ -3,9 +3,14 @@ import { sleep } from '../../system/sleep.ts';
 const POLL_MS = 3;
 
 /** Resolves to whether `isDone` came true in time. */
-export async function waitUntil(isDone: () => boolean, limitMs: number, signal: AbortSignal): Promise<boolean> {
+export async function waitUntil(
+  isDone: () => boolean,
+  limitMs: number,
+  signal: AbortSignal,
+  pollMs = POLL_MS,
+): Promise<boolean> {
   const deadline = performance.now() + limitMs;
-  while (!isDone() && performance.now() < deadline && !signal.aborted) await sleep(POLL_MS, signal);
+  while (!isDone() && performance.now() < deadline && !signal.aborted) await sleep(pollMs, signal);
   return isDone();
 }
 

@@ -54,9 +54,12 @@ function inCall(mock: Mock, vocabularies: Vocabularies): (readonly [string, stri
   if (mock.optional)
     spots.push(['unmade', 'the app made this write while it was recorded, and not in the second gate']);
   if (spots.length === 0) return [];
-  const operation = understand(mock, vocabularies).meaning.operation.slice(0, OPERATION_LENGTH).trim();
-  return spots.map(([path, reason]) => {
-    const inside = path.replace(/^\$\.(?:values|context|operation)\.?/, '') || '$';
-    return [`call:${inside} in ${operation}`, reason] as const;
-  });
+  const { operation } = understand(mock, vocabularies).meaning;
+  return spots.map(([path, reason]) => [callPath(path, operation), reason] as const);
+}
+
+/** A place in a call's meaning, as a step's `noise` names it: `call:parameters[2] in INSERT INTO jobs …`. */
+export function callPath(path: string, operation: string): string {
+  const inside = path.replace(/^\$\.(?:values|context|operation)\.?/, '') || '$';
+  return `call:${inside} in ${operation.slice(0, OPERATION_LENGTH).trim()}`;
 }

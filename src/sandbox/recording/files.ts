@@ -5,14 +5,21 @@ import { type Suite, suiteId } from '../../suite/model.ts';
 import { decode } from '../../suite/read.ts';
 import { CannotRun, reasonOf } from '../../system/errors.ts';
 import { displayPath, HOME, slugOf, writeAtomically } from '../../system/files.ts';
-import { parseHead } from './format.ts';
+import { type FileText, parseHead } from './format.ts';
 import type { RecordingHead } from './model.ts';
+import { dropStartFile, moveStartOut, startFileOf } from './start-file.ts';
+
+export interface StoredRecording extends FileText {
+  start?: FileText;
+}
 
 /** Where a run's recordings are kept. */
 export interface RecordingStore {
   /** `changed`: there is a recording, but of what the suite was. */
   stateOf(suite: Suite): 'linked' | 'changed' | 'unlinked';
-  load(suite: Suite): Promise<{ file: string; text: string }>;
+  load(suite: Suite): Promise<StoredRecording>;
+  /** The recording that a new one would replace, even if the suite has changed since. */
+  loadEarlier(suite: Suite): Promise<StoredRecording | undefined>;
   /** Resolves to whether the suite is now linked. */
   save(suite: Suite, text: string): Promise<boolean>;
 }
@@ -20,13 +27,28 @@ export interface RecordingStore {
 const FOLDER = join(HOME, 'recordings');
 const FILE = 'recording.yaml';
 
-export function readRecordingFile(path: string): { file: string; text: string } {
+export function readRecordingFile(path: string): FileText {
   const file = displayPath(path);
   try {
     return { file, text: decode(readFileSync(path), file).replaceAll('\r\n', '\n') };
   } catch (error) {
     throw new CannotRun(`cannot read the recording ${file}: ${reasonOf(error)}`);
   }
+}
+
+function readWithStart(path: string): StoredRecording {
+  const own = readRecordingFile(path);
+  const start = startFileOf(FOLDER, own.text);
+  if (start === undefined) return own;
+  if (existsSync(start)) return { ...own, start: readRecordingFile(start) };
+  throw new CannotRun(
+    `${own.file} needs ${displayPath(start)}, which is missing. Commit that file too, or record again.`,
+  );
+}
+
+/** Empty for a file that is missing. A damaged one may still name a start. */
+function textAt(path: string): string {
+  return existsSync(path) ? readFileSync(path, 'utf8').replaceAll('\r\n', '\n') : '';
 }
 
 /** `reprise/recordings/<suite>/`. A recording is found by what its head says, so a suite can be renamed and its file moved. */
@@ -65,14 +87,20 @@ export function fileRecordings(onDamaged: (error: CannotRun) => void): Recording
       const { own, fitting } = ownOf(suite);
       return fitting ? 'linked' : own ? 'changed' : 'unlinked';
     },
-    load: async (suite) => readRecordingFile(ownOf(suite).fitting?.path ?? ''),
+    load: async (suite) => readWithStart(ownOf(suite).fitting?.path ?? ''),
+    async loadEarlier(suite) {
+      const { own } = ownOf(suite);
+      return own && readWithStart(own.path);
+    },
     async save(suite, text) {
       const { own } = ownOf(suite);
       // A document that was added to a file takes the position of another, and must not take its recording.
       const isTaken =
         own && own.suite !== suite.name && own.suite_id.startsWith(suite.at.source.file) && holdsSeveral(suite);
       const path = own && !isTaken ? own.path : freePath(suite.name, kept);
-      writeAtomically(path, text);
+      const earlierStart = startFileOf(FOLDER, textAt(path));
+      writeAtomically(path, moveStartOut(FOLDER, text));
+      if (earlierStart) dropStartFile(FOLDER, earlierStart, (folder) => textAt(join(FOLDER, folder, FILE)));
       if (own?.path === path) kept.splice(kept.indexOf(own), 1);
       kept.push({ ...parseHead(path, text), path });
       return true;

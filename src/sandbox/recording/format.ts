@@ -1,4 +1,4 @@
-import { isObject, type Json } from '../../json/value.ts';
+import { isObject, type Json, type JsonObject } from '../../json/value.ts';
 import { parseOwnYaml } from '../../suite/parse.ts';
 import { describeLocation, SourceError } from '../../suite/source.ts';
 import { toYaml } from '../../suite/yaml.ts';
@@ -38,12 +38,34 @@ const STEP: Shape = {
   at: MOMENT,
   fresh: FRESH,
   calls: MOCKS,
+  'background?': MOCKS,
   response: { status: 'number', headers: { '*': 'string' }, body: 'any', ...LEARNED },
 };
-const WHOLE: Shape = { ...HEAD, 'time_zone?': 'string', fresh: FRESH, start: MOCKS, steps: [STEP], shared: MOCKS };
+const OF_START = { 'start?': MOCKS, 'background?': MOCKS };
+const WHOLE = {
+  ...HEAD,
+  'time_zone?': 'string',
+  fresh: FRESH,
+  steps: [STEP],
+  shared: MOCKS,
+  ...OF_START,
+} satisfies Shape;
 
-export function parseRecording(file: string, text: string): Recording {
-  return parse(file, text, WHOLE) as unknown as Recording;
+export interface FileText {
+  file: string;
+  text: string;
+}
+
+/** Many recordings name one start, which is read once. */
+let lastStart: { text: string; data: JsonObject } | undefined;
+
+/** `start` is the file that the recording names in `start_file`, if it names one. */
+export function parseRecording(file: string, text: string, start?: FileText): Recording {
+  if (start === undefined) return parse(file, text, { ...WHOLE, start: MOCKS }) as unknown as Recording;
+  if (lastStart?.text !== start.text)
+    lastStart = { text: start.text, data: parse(start.file, start.text, OF_START) as JsonObject };
+  const { start_file: _name, ...own } = parse(file, text, WHOLE) as JsonObject;
+  return { ...lastStart.data, ...own } as unknown as Recording;
 }
 
 /** Reads only the first lines. */

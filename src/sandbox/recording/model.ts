@@ -29,6 +29,8 @@ export interface Mock extends Call, Learned {
    * came only after the step's response, until that response.
    */
   pace?: { ms: number; outlasts_step?: boolean };
+  /** Only in a draft: which of the app's connections it came on. */
+  connection?: number;
 }
 
 export function isSession({ effect }: Mock): boolean {
@@ -57,6 +59,8 @@ export interface RecordedStep {
   at: string;
   fresh: FreshValue[];
   calls: Mock[];
+  /** What the app's background work was told during this step, where that was not the usual answer. */
+  background?: Mock[];
   response: RecordedResponse;
 }
 
@@ -74,12 +78,17 @@ export interface RecordingHead {
 export interface Recording extends RecordingHead {
   /** Of the recording machine, unless it is UTC. */
   time_zone?: string;
+  /** Replay sets the app's clock unless this is `real`. With `exact`, it also sets it back at each step. */
+  clock?: 'real' | 'exact';
   /** For those who read the file. Replay works them out from the noise. */
   blind_spots?: { step_name: string; path: string; reason: string }[];
   /** Those of the suite's `variables`. */
   fresh: FreshValue[];
+  /** In format 1, the start's `session` calls are in `shared`. */
   start: Mock[];
   steps: RecordedStep[];
   /** What a cold connection or cache may ask for, at any time. */
   shared: Mock[];
+  /** One of each kind of call that the app makes with no request, with its usual answer. */
+  background?: Mock[];
 }

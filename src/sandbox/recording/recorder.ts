@@ -15,7 +15,7 @@ export class Span {
     return this.slots.filter((mock) => mock !== undefined);
   }
 
-  begin(request: Request, onEnd: () => void): PendingCall {
+  begin(request: Request, connection: number, onEnd: () => void): PendingCall {
     const slot = this.slots.push(undefined) - 1;
     const background = this.answered && { floating: true };
     const at = new Date().toISOString();
@@ -42,6 +42,7 @@ export class Span {
           request: request.request,
           response,
           at,
+          connection,
           ...background,
           ...pace,
         };
@@ -59,14 +60,18 @@ export class Recorder implements Tape {
 
   constructor(readonly secret: (value: string) => void) {}
 
-  begin(request: Request): PendingCall {
+  begin(request: Request, connection: number): PendingCall {
     this.activity.touch();
-    return this.current.begin(request, () => this.activity.touch());
+    return this.current.begin(request, connection, () => this.activity.touch());
   }
 
   /** A connection that could not be recorded. */
   problem(message: string): void {
     this.current.problems.push(message);
+  }
+
+  currentStep(): Span {
+    return this.current;
   }
 
   nextSpan(): Span {

@@ -28,9 +28,11 @@ export function mapTexts(recording: Recording, change: Change): Recording {
       ...step,
       fresh: inFresh(step.fresh),
       calls: step.calls.map(inMock),
+      ...(step.background && { background: step.background.map(inMock) }),
       response: inside(step.response),
     })),
     shared: recording.shared.map(inMock),
+    ...(recording.background && { background: recording.background.map(inMock) }),
   };
 }
 

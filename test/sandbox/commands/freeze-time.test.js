@@ -41,7 +41,11 @@ test.each([
   const { record, replay } = await sandboxProject(NODE, FILES, { ...env, SERVICE_URL: sessions.url });
   await record(flags);
   await sleep(2000);
-  expect(await replay(flags)).toMatchObject({ code: 1, stdout: expect.stringContaining('replay with --freeze-time') });
+  expect(await replay([...flags, '--real-time'])).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('replay with --freeze-time'),
+  });
+  expect((await replay(flags)).code).toBe(0);
   expect(await replay([...flags, '--freezeTime'])).toMatchObject({
     code: 0,
     stderr: expect.not.stringContaining('cannot set'),

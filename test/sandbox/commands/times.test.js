@@ -64,7 +64,7 @@ async function recorded() {
 
 test('a time that is noise must keep its distance from the call or the response', async () => {
   const { replay } = await recorded();
-  const failures = async (life, flags = []) => {
+  const failures = async (life, flags = ['--real-time']) => {
     const env = { ...on('2027-02-12T17:00:00Z'), LIFE_MS: String(life), REPRISE_FAKETIME_LIB: 'none' };
     return (await replay(['--json', ...flags], env)).json.failed_steps ?? [];
   };
@@ -83,10 +83,11 @@ test('a time that is noise must keep its distance from the call or the response'
 
 test('the same code passes later, slower, in another zone, and with its clock frozen', async () => {
   const { replays } = await recorded();
-  await replays([], { ...on('2027-02-11T23:59:58Z'), SLOW_MS: '500' });
+  await replays(['--real-time'], { ...on('2027-02-11T23:59:58Z'), SLOW_MS: '500' });
   // A month from then has 31 days, and the start of summer time.
-  await replays([], on('2028-03-10T03:00:00Z', 'Europe/Berlin'));
-  await replays([], on('2027-07-01T12:00:00Z', 'Asia/Kathmandu'));
+  await replays(['--real-time'], on('2028-03-10T03:00:00Z', 'Europe/Berlin'));
+  await replays(['--real-time'], on('2027-07-01T12:00:00Z', 'Asia/Kathmandu'));
+  await replays([], on('2028-03-16T23:59:58Z', 'Asia/Tokyo'));
   await replays(['--freeze-time'], {
     ...on('2027-09-01T12:00:00Z', 'America/Los_Angeles'),
     REPRISE_FAKETIME_LIB: 'none',

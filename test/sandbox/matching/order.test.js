@@ -16,6 +16,7 @@ const vocabularies = () => ({
     context,
   }),
   describe: ({ text }) => text,
+  emptyAnswer: () => 'nothing',
 });
 const EFFECTS = { GET: 'read', PUT: 'write', PING: 'session' };
 const request = (text, context) => ({
@@ -99,9 +100,9 @@ describe.each([
     expect([ask(1, 'GET a'), ask(1, 'GET a')]).toEqual(['new own', 'new late']);
   });
 
-  test('background: a floating write may come before its step, and once only', () => {
+  test('floating: such a write may come before its step, and once only', () => {
     const { ask } = play(recording([[], [mock('PUT a', 1, { floating: true })]]));
-    expect([ask(0, 'PUT a'), ask(1, 'PUT a')]).toEqual(['1 background', 'miss']);
+    expect([ask(0, 'PUT a'), ask(1, 'PUT a')]).toEqual(['1 floating', 'miss']);
   });
 
   test("cached: what an earlier suite had asked goes before a later step's answer", () => {
@@ -127,14 +128,14 @@ test('early: only the second gate takes the read of a later step, which then flo
   expect(replay(draft).ask(0, 'GET a')).toBe('miss');
   const gate = secondGate(draft);
   expect(gate.ask(0, 'GET a')).toBe('1 early');
-  expect(replay(gate.learned()).ask(0, 'GET a')).toBe('1 background');
+  expect(replay(gate.learned()).ask(0, 'GET a')).toBe('1 floating');
 });
 
-test('recurring: a probe is answered any number of times, until the app is ready', () => {
+test('probe: it is answered any number of times, until the app is ready', () => {
   const { ask } = replay(recording([[]], { start: [mock('PUT probe-1', 'ok', { probe: true })] }));
   expect([ask(-1, 'PUT probe-7'), ask(-1, 'PUT probe-8'), ask(0, 'PUT probe-9')]).toEqual([
-    'ok recurring',
-    'ok recurring',
+    'ok probe',
+    'ok probe',
     'miss',
   ]);
 });

@@ -19,8 +19,8 @@ function circumstances({ sent = [], served = [], recordedAt = RECORDED, recorded
   const known = new Known();
   known.sent.add(sent);
   known.served.add(served);
-  const then = lifeAt(new Date(recordedAt), recordedZone);
-  return { renewals: new Renewals(), known, then, now: lifeAt(moment, zone ?? recordedZone) };
+  const recordedLife = lifeAt(new Date(recordedAt), recordedZone);
+  return { renewals: new Renewals(), known, recordedLife, now: lifeAt(moment, zone ?? recordedZone) };
 }
 
 /** The noise that two samples teach. `secrets` maps a placeholder to what it stands for. */

@@ -35,13 +35,13 @@ export function explainWord(old: string, now: string, evidence: Evidence): Piece
 }
 
 /** A date, or a rounded time, that is equal in both gates and may not be tomorrow. */
-export function explainEqualTime(text: string, { known, then, earlier }: Evidence): Filled | undefined {
-  const moment = then.periods[0]?.[1] ?? 0;
+export function explainEqualTime(text: string, { known, recordedLife, earlier }: Evidence): Filled | undefined {
+  const moment = recordedLife.periods[0]?.[1] ?? 0;
   const [time] = readTime(text, moment).sort((a, b) => Math.abs(a.seconds - moment) - Math.abs(b.seconds - moment));
   // A time with seconds in it would differ if it came from the app's clock, since the gates are a second apart.
   if (time === undefined || !time.isRound) return undefined;
   const distance = Math.abs(time.seconds - moment);
-  const isPresent = [0, offsetIn(then.zone, moment)].some(
+  const isPresent = [0, offsetIn(recordedLife.zone, moment)].some(
     (zone) => Math.abs(time.seconds - zone - moment) < 2 * MINUTE,
   );
   const isGiven =
@@ -56,7 +56,7 @@ function credentials(old: string, { reveal }: Evidence): Piece[] {
 }
 
 function explainTime(old: string, now: string, evidence: Evidence): Hole | undefined {
-  const moment = evidence.then.periods[0]?.[1] ?? 0;
+  const moment = evidence.recordedLife.periods[0]?.[1] ?? 0;
   // Of the two ways to read 3/2/2026, the one nearer to today is the likelier.
   const away = ([{ time }]: [Sighting, Sighting]) => Math.abs(time.seconds - moment);
   const pairs = sightingsOf(old, now, evidence).sort((a, b) => away(a) - away(b));
@@ -141,7 +141,7 @@ function commonEnd(one: string, two: string): string {
   return one.slice(one.length - length);
 }
 
-function explainValue(old: string, now: string, { reveal, known, renewals, then }: Evidence): Filled {
+function explainValue(old: string, now: string, { reveal, known, renewals, recordedLife }: Evidence): Filled {
   const blind: Filled = { hole: { kind: 'any text' }, recorded: old, actual: now };
   const real = reveal(old);
   const made = familyOf(real, now);
@@ -150,6 +150,6 @@ function explainValue(old: string, now: string, { reveal, known, renewals, then 
   const isGiven = (text: string) => known.sourceOf(text, renewals) !== undefined;
   if (now.length >= MADE.recurring && isGiven(now) && (now.length >= MADE.distinct || isGiven(old))) return blind;
   if (isWord(real) && isWord(now)) return { ...blind, orElse: made };
-  const unbound = holdsItsSecond(real, then.periods[0]?.[1] ?? 0);
+  const unbound = holdsItsSecond(real, recordedLife.periods[0]?.[1] ?? 0);
   return { ...blind, hole: { kind: 'made', ...made, unbound } };
 }

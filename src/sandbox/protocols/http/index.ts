@@ -10,6 +10,7 @@ export const http: Protocol = {
   recognises,
   meaning: meaningOf,
   describe,
+  emptyAnswer: () => ({ status: 200, headers: { 'content-type': 'application/json' }, body: '{}' }),
   record,
   replay,
 };

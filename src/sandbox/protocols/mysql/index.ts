@@ -1,7 +1,8 @@
 import { stringifyJson } from '../../../json/text.ts';
-import type { JsonObject } from '../../../json/value.ts';
+import type { Json, JsonObject } from '../../../json/value.ts';
 import type { Meaning } from '../../call.ts';
 import type { Protocol } from '../protocol.ts';
+import { tokenize } from '../sql/lexer.ts';
 import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
 import { contextOf } from '../sql/state.ts';
 import { MYSQL } from './dialect.ts';
@@ -18,6 +19,7 @@ export const mysql: Protocol = {
   recognises: isGreeting,
   meaning,
   describe,
+  emptyAnswer,
   record,
   replay,
 };
@@ -43,4 +45,15 @@ function describe(stored: JsonObject): string {
   if ('prepare' in request) return `prepare ${oneLine(request.prepare)}`;
   const { sql, parameters, after } = request;
   return [oneLine(sql), parameters && stringifyJson(parameters), after && `(after ${after})`].filter(Boolean).join(' ');
+}
+
+function emptyAnswer(stored: JsonObject): Json {
+  const { sql = '', prepare } = stored as { sql?: string; prepare?: string };
+  const tokens = tokenize(prepare ?? sql, MYSQL);
+  // A result set must have a column, even with no row.
+  const columns = /^(?:select|with|show)$/i.test(tokens[0]?.text ?? '')
+    ? [{ name: '?', type: 'var_string', wire: [63, 0, 0x80, 0] }]
+    : [];
+  if (prepare !== undefined) return { parameters: tokens.filter(({ kind }) => kind === 'parameter').length, columns };
+  return [columns.length > 0 ? { columns, rows: [] } : { affected_rows: 0 }];
 }

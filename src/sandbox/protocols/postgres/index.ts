@@ -2,7 +2,7 @@ import type { Protocol } from '../protocol.ts';
 import { isOpening } from './frontend.ts';
 import { record } from './record/index.ts';
 import { replay } from './replay/index.ts';
-import { describe, meaning } from './vocabulary.ts';
+import { describe, emptyAnswer, meaning } from './vocabulary.ts';
 
 export const postgres: Protocol = {
   name: 'postgres',
@@ -10,6 +10,7 @@ export const postgres: Protocol = {
   recognises: isOpening,
   meaning,
   describe,
+  emptyAnswer,
   record,
   replay,
 };

@@ -5,7 +5,7 @@ import { parseInstant } from '../../noise/times.ts';
 import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
 import { contextOf } from '../sql/state.ts';
 import { POSTGRES } from './dialect.ts';
-import type { Execution, Request, Value } from './model.ts';
+import type { Execution, Request, Result, Value } from './model.ts';
 
 export function meaning(stored: JsonObject): Meaning {
   const request = stored as Request;
@@ -73,4 +73,16 @@ function describeExecution({ sql, parameters, after, input, aborted, from_row }:
     from_row !== undefined && `(from row ${from_row})`,
   ];
   return parts.filter(Boolean).join(' ');
+}
+
+export function emptyAnswer(stored: JsonObject): Result {
+  const { sql = '', describe = '' } = stored as { sql?: string; describe?: string };
+  const { operation } = meaningOfSql(sql || describe, POSTGRES);
+  const count = Math.max(0, ...[...operation.matchAll(/\$(\d+)/g)].map(([, number]) => Number(number)));
+  const verb = /^\w*/.exec(operation)?.[0].toUpperCase().replace('WITH', 'SELECT');
+  const rows = { SELECT: ' 0', UPDATE: ' 0', DELETE: ' 0', INSERT: ' 0 0' }[verb ?? ''] ?? '';
+  const columns = /^(?:select|with)\b|\breturning\b/i.test(operation) && {
+    columns: [{ name: '?column?', type: 'text' }],
+  };
+  return { parameter_types: Array(Math.min(count, 0xffff)).fill('text'), ...columns, tag: `${verb}${rows}` };
 }

@@ -1,3 +1,4 @@
+import type { Json } from '../../../json/value.ts';
 import type { Protocol } from '../protocol.ts';
 import { asCommand, COMMON_COMMANDS } from './commands.ts';
 import { describeCommand, meaningOf } from './meaning.ts';
@@ -13,6 +14,7 @@ export const redis: Protocol = {
   recognises,
   meaning: (request) => meaningOf(asCommand(request)),
   describe: (request) => describeCommand(asCommand(request)),
+  emptyAnswer: ({ queued, resp }): Json => (queued ? { status: 'QUEUED' } : resp === 3 ? null : { nil: 'string' }),
   record,
   replay,
 };

@@ -39,6 +39,8 @@ function byName(pairs: Json[]): JsonObject | undefined {
 
 export function describeCommand({ command, args = [], db, queued, transaction }: Command): string {
   const words = args.map((word) => (typeof word === 'string' && /^[^\s"]+$/.test(word) ? word : stringifyJson(word)));
+  // A script may have hundreds of lines, and is the same call by its SHA-1.
+  if (/^(?:EVAL(?:_RO)?|SCRIPT LOAD)$/.test(command) && args[0] !== undefined) words[0] = scriptName(args[0]);
   if (transaction) words.push(`[${transaction.map(describeCommand).join('; ')}]`);
   if (queued) words.push('(in MULTI)');
   if (db) words.push(`(database ${db})`);

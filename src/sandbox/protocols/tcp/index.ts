@@ -13,6 +13,7 @@ export const tcp: Protocol = {
   meaning: ({ sent = null, port = null }) =>
     sent === null ? { operation: 'connect', values: port } : { operation: 'send', values: sent },
   describe: ({ sent, port }) => (sent === undefined ? `connect to port ${port}` : `send ${JSON.stringify(sent)}`),
+  emptyAnswer: () => ({ closes: true }),
   record,
   replay,
 };

@@ -1,0 +1,66 @@
+import { equal } from '../json/compare.ts';
+import type { Json } from '../json/value.ts';
+import { CannotRun } from '../system/errors.ts';
+import { secondGateAdvice } from './advice.ts';
+import type { Survey } from './background/survey.ts';
+import { protocolNamed } from './protocols/index.ts';
+import type { Take } from './record.ts';
+import type { RecordingStore } from './recording/files.ts';
+import { parseRecording, recordingText } from './recording/format.ts';
+import { keepUnchanged } from './recording/keep.ts';
+import { type Mock, RECORDING_FORMAT_VERSION, type Recording } from './recording/model.ts';
+import { Replayer } from './replayer.ts';
+import type { Sandbox } from './sandbox.ts';
+import { type Verified, verify } from './verify.ts';
+
+/** Takes the suites of one recording run from their drafts to the recordings that are stored. */
+export class Finisher {
+  private start: Mock[] | undefined;
+
+  constructor(
+    private readonly sandbox: Sandbox,
+    private readonly survey: Survey,
+    private readonly store: RecordingStore,
+  ) {}
+
+  async finish(take: Take, draft: Recording): Promise<Verified> {
+    const { sandbox, survey } = this;
+    const secondGate = () => verify(take, sandbox.credentials.hide(survey.separate(draft)), sandbox);
+    let verified = await secondGate();
+    if (verified.mayHaveTimers && (await survey.watch()) && survey.separate(draft) !== draft)
+      verified = await secondGate();
+    if (verified.recording === undefined) return { ...verified, steps: verified.steps.map(secondGateAdvice) };
+    const recording = this.withCommonStart(verified.recording);
+    return { ...verified, recording: (await this.likeEarlier(take, recording)) ?? recording };
+  }
+
+  /** Each suite's gate learns the start's noise anew. The first one's serves for all, so that the start is stored once. */
+  private withCommonStart(recording: Recording): Recording {
+    const calls = (mocks: readonly Mock[] = []): Json => mocks.map(({ request, response }) => [request, response]);
+    if (this.start && equal(calls(this.start), calls(recording.start))) return { ...recording, start: this.start };
+    this.start = recording.start;
+    return recording;
+  }
+
+  /** The recording with the ids and times of the one that it replaces, if it replays so. */
+  private async likeEarlier({ result: { suite } }: Take, recording: Recording): Promise<Recording | undefined> {
+    const { sandbox } = this;
+    try {
+      const stored = await this.store.loadEarlier(suite);
+      const earlier = stored && parseRecording(stored.file, stored.text, stored.start);
+      if (earlier?.format_version !== RECORDING_FORMAT_VERSION) return undefined;
+      const kept = keepUnchanged(recording, earlier, protocolNamed);
+      const asLoaded = sandbox.credentials.restore(parseRecording(suite.name, recordingText(kept)));
+      // Its steps have been told once already, as they ran against the real dependencies.
+      const quiet = { ...sandbox, strict: false, context: { ...sandbox.context, emit: () => {} } };
+      const { result } = await new Replayer(new Map([[suite, asLoaded]]), quiet, {}).run(suite, true);
+      return result.verdict === 'passed' ? kept : undefined;
+    } catch (error) {
+      // An earlier recording that is damaged, or that the app no longer starts from, is simply replaced.
+      if (error instanceof CannotRun) return undefined;
+      throw error;
+    } finally {
+      await sandbox.stage.stop();
+    }
+  }
+}
