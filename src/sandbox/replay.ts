@@ -8,7 +8,7 @@ import { runSuite, verdictOf } from '../runner/suite.ts';
 import type { Suite } from '../suite/model.ts';
 import { Noise } from '../suite/noise.ts';
 import { percentDecoded } from '../system/escapes.ts';
-import { FREEZE_HINT, mayHaveExpired } from './clock/expiry.ts';
+import { FREEZE_HINT, mayHaveExpired, STALE_HINT } from './clock/expiry.ts';
 import { changeFailures, mismatchFailures, rated, type StepFindings } from './findings.ts';
 import { type Entry, START } from './matching/group.ts';
 import { SuiteMocks } from './matching/mocks.ts';
@@ -107,8 +107,10 @@ export class SuiteReplay {
 
   private hints({ index, status, response }: StepResult): string[] {
     const { clock, lastWords } = this.sandbox.stage;
-    const suggestsFreezing = status === 'failed' && !clock && mayHaveExpired(this.recording, index, response?.status);
-    return [suggestsFreezing ? FREEZE_HINT : [], lastWords ?? []].flat();
+    const mayBeStale =
+      status === 'failed' && !this.isLearning && mayHaveExpired(this.recording, index, response?.status);
+    const ofClock = clock ? () => clock.problems().map((problem) => `${problem} ${STALE_HINT}`) : () => [FREEZE_HINT];
+    return [mayBeStale ? ofClock() : [], lastWords ?? []].flat();
   }
 
   private findingsOf(index: number): StepFindings {

@@ -21,6 +21,8 @@ interface ReplayOptions {
 export class Replayer {
   private player: Player | undefined;
   private previous: Suite | undefined;
+  /** The recordings of the suites that the running app has been through. */
+  private history: Recording[] = [];
 
   constructor(
     private readonly recordings: ReadonlyMap<Suite, Recording>,
@@ -38,16 +40,20 @@ export class Replayer {
       new SuiteReplay(suite, recording, player, sandbox).run({ isLast: isLast || options.restart === true });
 
     let replayed = await runOn(running ?? (await this.start(recording)));
-    if (running && lacksOnlyReads(replayed)) {
+    if (running && mayBeWarm(replayed, recording, this.history)) {
       replayed = await runOn(await this.start(recording));
       if (replayed.result.verdict === 'passed')
-        sandbox.warn(`"${suite.name}" left out a read that an earlier suite had cached, and passed in a fresh app.`);
+        sandbox.warn(
+          `"${suite.name}" left out a call that an earlier suite had made needless, and passed in a fresh app.`,
+        );
     }
+    this.history.push(recording);
     return withBlindSpots(replayed, recording, sandbox.strict);
   }
 
   private async start(own: Recording): Promise<Player> {
     const { sandbox, options } = this;
+    this.history = [];
     const recordings = options.restart ? [own] : [...this.recordings.values()];
     const { backgroundRules, stage } = sandbox;
     const playback = new Playback(recordings, protocolNamed, {
@@ -70,13 +76,20 @@ function clockFor(recordings: readonly Recording[], { freezeTime, realTime }: Re
   return keepsRealTime ? undefined : { at, aheadMs: CLOCK.ahead * 1000, pace: 'forward' };
 }
 
-/** An earlier suite can fill a cache in ways that no recording shows. Only a fresh app tells that from a dropped read. */
-function lacksOnlyReads({ result, steps }: Replayed): boolean {
+/**
+ * Whether a suite may have failed only because another has filled a cache, or has made a write that an app makes once.
+ * Only a fresh app tells that from a dropped call. After suites that it was recorded after, a missing write is no such case.
+ */
+function mayBeWarm({ result, steps }: Replayed, own: Recording, history: readonly Recording[]): boolean {
   const failures = result.steps.flatMap((step) => step.failures);
   const mismatches = steps.flatMap((step) => step.mismatches ?? []);
+  const beginning = ({ steps: [first] }: Recording) => first?.at ?? '';
+  const isRecordedOrder = history.every(
+    (other) => other.recorded_at === own.recorded_at && beginning(other) < beginning(own),
+  );
   return (
     failures.length > 0 &&
     failures.every(({ type }) => type === 'mock') &&
-    mismatches.every(({ effect }) => effect === 'read')
+    mismatches.every(({ kind, effect }) => kind === 'unmade' && (effect === 'read' || !isRecordedOrder))
   );
 }

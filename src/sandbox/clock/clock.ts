@@ -4,7 +4,7 @@ import { runningProcesses } from '../app/process-table.ts';
 import { CLOCK_VARIABLE } from '../capture/hook/settings.ts';
 import type { Period } from '../noise/clock/calendar.ts';
 import { CLOCK, HOUR } from '../thresholds.ts';
-import { findFaketime, INSTALL_FAKETIME, PYTHON_SITE } from './faketime.ts';
+import { findFaketime, INSTALL_FAKETIME, otherPreloads, PYTHON_SITE, shiftOfOwnClock } from './faketime.ts';
 
 export interface ClockSetting {
   /** The moment that it starts at. */
@@ -23,6 +23,7 @@ export class Clock {
   /** Holds the seconds to add to the real time, which is what both libfaketime and the Node hook read. */
   private readonly file: string;
   private offsetMs = 0;
+  private readonly ownShiftMs = shiftOfOwnClock();
   /** What it showed before it was last set back, and the moment that it was set back to. */
   private readonly past: Period[] = [];
   private since = 0;
@@ -64,13 +65,13 @@ export class Clock {
 
   private set(milliseconds: number): void {
     this.offsetMs = milliseconds - Date.now();
-    const seconds = this.offsetMs / 1000;
+    const seconds = (this.offsetMs + this.ownShiftMs) / 1000;
     writeFileSync(`${this.file}.new`, `${seconds < 0 ? '' : '+'}${seconds.toFixed(3)}\n`);
     renameSync(`${this.file}.new`, this.file);
   }
 
   /** What to add to the app's environment. */
-  environment(env: NodeJS.ProcessEnv): Record<string, string> {
+  environment(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
     const library = this.isContained ? undefined : findFaketime();
     if (library === undefined) return { [CLOCK_VARIABLE]: this.file };
     const site = join(this.scratch, 'python');
@@ -78,8 +79,11 @@ export class Clock {
     writeFileSync(join(site, 'sitecustomize.py'), PYTHON_SITE);
     return {
       [CLOCK_VARIABLE]: this.file,
-      LD_PRELOAD: [library, env.LD_PRELOAD ?? []].flat().join(':'),
+      LD_PRELOAD: [library, ...otherPreloads(env)].join(':'),
       PYTHONPATH: [site, env.PYTHONPATH ?? []].flat().join(delimiter),
+      // These would win over the file.
+      FAKETIME: undefined,
+      FAKETIME_SHARED: undefined,
       FAKETIME_TIMESTAMP_FILE: this.file,
       FAKETIME_NO_CACHE: '1',
       // Its shared memory would outlive an app that is killed. Older versions of the library ignore this.

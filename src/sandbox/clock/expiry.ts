@@ -9,6 +9,8 @@ const SOON_MS = 30_000;
 
 export const FREEZE_HINT = 'If the app takes something from the recording for expired, replay with --freeze-time.';
 
+export const STALE_HINT = 'If the app takes something from the recording for expired, record again.';
+
 /** Whether a step may fail only because time has passed since it was recorded. */
 export function mayHaveExpired({ start, steps }: Recording, index: number, status: number | undefined): boolean {
   const step = steps[index];
@@ -19,7 +21,8 @@ export function mayHaveExpired({ start, steps }: Recording, index: number, statu
     [...start, ...steps.slice(0, index + 1).flatMap(({ calls }) => calls)].map(({ response }) => response),
   );
   const hasPassedSince = (time: string) => millisecondsOf(time) > moment + 1000 && millisecondsOf(time) < Date.now();
-  const isRefusal = status !== step.response.status && status < 500;
+  // A 403 is about permissions, unless something that was served has in fact expired.
+  const isRefusal = status !== step.response.status && status < 500 && status !== 403;
   return timesIn(served).some((time) => hasPassedSince(time) || (isRefusal && isCloseTo(moment, time)));
 }
 

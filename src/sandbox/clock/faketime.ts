@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 
 export const INSTALL_FAKETIME = 'Run `sudo apt-get install libfaketime`, or name its library in REPRISE_FAKETIME_LIB.';
@@ -12,6 +13,19 @@ export function findFaketime(): string | undefined {
   const byArchitecture = inLib.filter((name) => name.includes('-linux-')).map((name) => `/usr/lib/${name}`);
   const folders = ['/usr/lib', '/usr/lib64', '/usr/local/lib', ...byArchitecture];
   return folders.map((folder) => `${folder}/faketime/libfaketimeMT.so.1`).find(existsSync);
+}
+
+export function otherPreloads({ LD_PRELOAD = '' }: NodeJS.ProcessEnv): string[] {
+  return LD_PRELOAD.split(/[: ]/).filter((library) => library !== '' && !library.includes('libfaketime'));
+}
+
+/** How far ahead Reprise's own clock is, in milliseconds, when it runs under `faketime` itself. The app starts from the true one. */
+export function shiftOfOwnClock(): number {
+  if (!process.env.LD_PRELOAD?.includes('libfaketime')) return 0;
+  const trueSeconds = Number(
+    spawnSync('date', ['+%s.%N'], { env: { PATH: process.env.PATH }, encoding: 'utf8' }).stdout,
+  );
+  return trueSeconds > 0 ? Date.now() - trueSeconds * 1000 : 0;
 }
 
 /** Under libfaketime 0.9.10, Python 3.11's `time.sleep` fails with EINVAL. This waits in a way that works. */

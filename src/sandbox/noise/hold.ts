@@ -22,8 +22,6 @@ export interface Circumstances {
   isRepeat?: boolean;
 }
 
-const BY_CALENDAR = 'if it follows the calendar, pass --freeze-time';
-
 /** Why `now` may not stand where `old` stood; undefined if it may. `pending` was made in this same call or response. */
 export function objectionTo(
   hole: Hole,
@@ -39,12 +37,12 @@ export function objectionTo(
       return LOST.test(now) ? 'the app has lost its credential' : undefined;
     case 'time': {
       const holds = isTimeThat((recorded, actual) => keepsDistance(hole, recorded, actual), old, now, circumstances);
-      return holds ? undefined : `a time that was ${describeDistance(hole)} has moved; ${BY_CALENDAR}`;
+      return holds ? undefined : `a time that was ${describeDistance(hole)} has moved`;
     }
     case 'date':
       return isTimeThat(followsCalendar, old, now, circumstances)
         ? undefined
-        : `a date has not kept its distance from today; ${BY_CALENDAR}`;
+        : 'a date has not kept its distance from today';
     default:
       return undefined;
   }

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { findFaketime } from '../../../src/sandbox/clock/faketime.ts';
 import { project, ROOT } from '../../support/cli.js';
 import { appSource, sandboxProject } from '../../support/sandbox.js';
 import { serve } from '../../support/server.js';
@@ -50,6 +51,13 @@ test.each([
     code: 0,
     stderr: expect.not.stringContaining('cannot set'),
   });
+});
+
+test('the clock is set for an app also when Reprise itself runs under libfaketime', async () => {
+  const sessions = await serve(() => ({ expires: new Date(Date.now() + 2000).toISOString() }));
+  const { record, replays } = await sandboxProject(NODE, FILES, { SERVICE_URL: sessions.url });
+  await record();
+  await replays([], { LD_PRELOAD: findFaketime(), FAKETIME: '+400d', FAKETIME_DONT_FAKE_MONOTONIC: '1' });
 });
 
 test('recording refuses the flag, but not the setting', async () => {

@@ -35,6 +35,20 @@ test('a read that another suite has cached in another way is looked for again in
   });
 });
 
+test('so is a first-use write, but not when the suites run as they were recorded', async () => {
+  const app = appSource(`{
+    '/first': async () => { state.lease ??= await call('PUT', '/lease', {}); state.seen = env.BUG },
+    '/second': async () => { state.lease = {}; if (!state.seen) await call('PUT', '/audit', {}) },
+  }`);
+  const { record, replays, replay } = await sandboxProject(
+    app,
+    suiteFiles({ a: [get('/first')], b: [get('/second')] }),
+  );
+  await record();
+  await replays(['reprise/tests/b.json', 'reprise/tests/a.json']);
+  expect((await replay([], { BUG: '1' })).code).toBe(1);
+});
+
 test.each([
   ['answers at once', 0],
   ['works on until the slow answer has come', 900],
