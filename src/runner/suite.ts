@@ -3,6 +3,7 @@ import type { RunContext } from './context.ts';
 import { generate } from './extract.ts';
 import { LostValue, toFailure } from './faults.ts';
 import { Cookies } from './http/cookies.ts';
+import { maskIssued } from './issued.ts';
 import { renderValue } from './render.ts';
 import type { Failure, StepResult, SuiteResult, Verdict } from './results.ts';
 import { Scope } from './scope.ts';
@@ -37,6 +38,8 @@ export async function runSuite(suite: Suite, context: RunContext): Promise<Suite
     run.results.push(result);
     context.emit({ phase: 'step', suite, result });
   }
+  // No answer is shown before its suite has ended, so the steps need not wait for this.
+  for (const { response } of run.results) if (response) maskIssued(response, secrets);
   return {
     suite,
     verdict: verdictOf(run.results),

@@ -43,13 +43,16 @@ function isWorkingDirectory(name: string): boolean {
 /** The secrets that a run has met, and their removal from any text. */
 export class Secrets {
   private readonly values = new Set<string>();
+  /** Those that are masked in what is shown, and that `replace` leaves alone. */
+  private readonly masked = new Set<string>();
+  private readonly formsToReplace = new Set<string>();
   /** By their last characters, so that masking takes the same time for ten secrets and for ten thousand. */
   private readonly byEnding = new Map<number, string[]>();
   private readonly short: string[] = [];
   private longest = 0;
 
   get size(): number {
-    return this.values.size;
+    return this.values.size + this.masked.size;
   }
 
   has(value: string): boolean {
@@ -59,7 +62,20 @@ export class Secrets {
   add(secret: string): void {
     if (secret === '' || this.values.has(secret)) return;
     this.values.add(secret);
-    for (const form of spellingsOf(secret)) {
+    const forms = spellingsOf(secret);
+    for (const form of forms) this.formsToReplace.add(form);
+    if (!this.masked.has(secret)) this.index(forms);
+  }
+
+  /** For a value that is probably a credential. Masking it costs nothing, but a recording that lost it would compare less. */
+  maskOnly(secret: string): void {
+    if (secret === '' || this.values.has(secret) || this.masked.has(secret)) return;
+    this.masked.add(secret);
+    this.index(spellingsOf(secret));
+  }
+
+  private index(forms: Iterable<string>): void {
+    for (const form of forms) {
       this.longest = Math.max(this.longest, form.length);
       if (form.length < WINDOW) {
         this.short.push(form);
@@ -80,7 +96,7 @@ export class Secrets {
 
   /** Past `limit` the text is cut, after masking, so that no part of a secret is left at the cut. */
   mask(text: string, limit = Number.POSITIVE_INFINITY): string {
-    if (this.values.size === 0) return clip(text, limit);
+    if (this.size === 0) return clip(text, limit);
     const { replaced, copied } = this.replaceUpTo(text, limit, () => MASK);
     return clip(replaced + text.slice(copied), replaced.length + Math.max(0, limit - copied));
   }
@@ -88,12 +104,12 @@ export class Secrets {
   /** Puts something else in the place of each secret, which `by` gets as it is spelled there. */
   replace(text: string, by: (secret: string) => string): string {
     if (this.values.size === 0) return text;
-    const { replaced, copied } = this.replaceUpTo(text, text.length, by);
+    const { replaced, copied } = this.replaceUpTo(text, text.length, by, this.formsToReplace);
     return replaced + text.slice(copied);
   }
 
-  private replaceUpTo(text: string, limit: number, by: (secret: string) => string) {
-    const found = this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS);
+  private replaceUpTo(text: string, limit: number, by: (secret: string) => string, only?: ReadonlySet<string>) {
+    const found = this.rangesIn(text.slice(0, limit + this.longest * LONGEST_ESCAPE), ESCAPE_LAYERS, only);
     const merged: Range[] = [];
     for (const [start, end] of found.sort((a, b) => a[0] - b[0])) {
       const last = merged.at(-1);
@@ -110,11 +126,12 @@ export class Secrets {
   }
 
   /** Libraries differ in which characters they escape, so the text is unescaped instead of the secret escaped. */
-  private rangesIn(text: string, layers: number): Range[] {
+  private rangesIn(text: string, layers: number, only?: ReadonlySet<string>): Range[] {
     const hidden = (layers === 0 ? [] : unescapings(text)).flatMap(({ text, positionBefore }) =>
-      this.rangesIn(text, layers - 1).map(([start, end]): Range => [positionBefore(start), positionBefore(end)]),
+      this.rangesIn(text, layers - 1, only).map(([start, end]): Range => [positionBefore(start), positionBefore(end)]),
     );
-    return this.plainRangesIn(text).concat(hidden);
+    const plain = this.plainRangesIn(text);
+    return (only ? plain.filter(([start, end]) => only.has(text.slice(start, end))) : plain).concat(hidden);
   }
 
   private plainRangesIn(text: string): Range[] {
