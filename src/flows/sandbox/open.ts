@@ -5,6 +5,7 @@ import type { Destination } from '../../sandbox/call.ts';
 import { isComposeCommand } from '../../sandbox/capture/compose/command.ts';
 import { type CaptureChoice, chooseCapture, PORTABLE_WARNING } from '../../sandbox/capture/index.ts';
 import { Credentials } from '../../sandbox/recording/credentials.ts';
+import { readEnvFiles } from '../../sandbox/recording/env-files.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
 import { Stage } from '../../sandbox/stage.ts';
 import { suiteDocument } from '../../suite/document.ts';
@@ -70,12 +71,14 @@ export async function withSandbox<T>(
   try {
     context = await openContext(options, session, stage.dial);
     const written = suites.map(writtenIn).join();
-    const credentials = new Credentials(
-      session.secrets,
-      context.variables,
-      capture.containerEnvironment ?? process.env,
-      (value) => written.includes(value),
-    );
+    const env = capture.containerEnvironment ?? process.env;
+    const credentials = new Credentials(session.secrets, {
+      variables: context.variables,
+      env,
+      envFiles: await readEnvFiles(resolve(appDir), command, env),
+      isWrittenOut: (value) => written.includes(value),
+      warn,
+    });
     const { strict = false, verbose = false } = options;
     return await work({ stage, context, credentials, appHost: appUrl.host, strict, verbose });
   } finally {

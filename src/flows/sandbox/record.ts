@@ -3,6 +3,7 @@ import type { SuiteResult } from '../../runner/results.ts';
 import { RecordingApp, type Take } from '../../sandbox/record.ts';
 import type { RecordingStore } from '../../sandbox/recording/files.ts';
 import { NewerRecording, recordingText } from '../../sandbox/recording/format.ts';
+import { warnOfCredentials } from '../../sandbox/recording/left-credentials.ts';
 import type { Recording } from '../../sandbox/recording/model.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
 import { withBlindSpots } from '../../sandbox/strict.ts';
@@ -89,6 +90,7 @@ async function link(
       `the recording of "${suite.name}" caught no call at all. Unix sockets and UDP are not captured; under portable capture, name the variable that holds a service's address with --dep.`,
     );
   }
+  warnOfCredentials(recording, sandbox.credentials, (message) => session.warn(message));
   const text = recordingText(recording);
   try {
     return { result, steps, blindSpots, linked: await store.save(suite, text), testSetId: contentHash(text) };

@@ -1,68 +1,93 @@
-import { existsSync } from 'node:fs';
-import { parseJson } from '../../json/text.ts';
-import { isScalar, type Json } from '../../json/value.ts';
+import type { Json } from '../../json/value.ts';
 import type { HttpResponse } from '../../runner/http/message.ts';
-import { isSecretField, percentDecoded, type Secrets } from '../../system/secrets.ts';
-import { claimsIn } from '../noise/claims.ts';
+import { isDistinctive } from '../../system/credential-shapes.ts';
+import { MASK, type Secrets } from '../../system/secrets.ts';
+import { environmentParts } from './env-credentials.ts';
+import type { EnvFile } from './env-files.ts';
+import { credentialsIssued, credentialsOfDraft } from './found-credentials.ts';
 import type { Recording } from './model.ts';
 import { mapTexts } from './texts.ts';
+import { VARIABLE_PLACEHOLDER, withUnsetAsNoise } from './unset-variables.ts';
 
-const SECRET_VARIABLE =
-  /(?:^|_)(?:KEY|KEY_BASE|TOKEN|SECRET|PASSWORD|PASSWD|PASS|CREDENTIALS?)$|APIKEY$|^PGPASSWORD$|_PWD$/i;
-const MIN_LENGTH = 8;
 const REDACTED = '__redacted_';
 const UUID_PLACEHOLDER = '00000000-0000-4000-8000-';
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+/** Ends the name of a value that one .env file holds, where another source has another. */
+const OF_ONE_FILE = /_in_\w+__$/;
+
+export interface CredentialSources {
+  /** The suites' variables, among which are those from `--secret`. */
+  variables: ReadonlyMap<string, Json>;
+  env: NodeJS.ProcessEnv;
+  envFiles: readonly EnvFile[];
+  /** A value that the suites spell out is test data, even where it is a password too. */
+  isWrittenOut(value: string): boolean;
+  warn(message: string): void;
+}
 
 /** Keeps credentials out of recordings. */
 export class Credentials {
-  /** Those that a replay can know again, by name: `--secret`, and the app's environment. */
+  /** The placeholder of each credential that a replay can know again by its name: `--secret`, and the app's variables. */
   private readonly named = new Map<string, string>();
+  /** What each such placeholder stands for in this run, even if that is only a dummy. */
+  private readonly current = new Map<string, string>();
   /** What the placeholders of the recording that was last hidden stand for. */
   private hidden = new Map<string, string>();
+  /** The credentials that were found only in a database's answers. */
+  private readonly stored = new Set<string>();
+  private keepsStored = false;
 
   constructor(
     private readonly secrets: Secrets,
-    variables: ReadonlyMap<string, Json>,
-    env: NodeJS.ProcessEnv,
-    /** A value that the suites spell out is test data, even where it is a password too. */
-    private readonly isWrittenOut: (value: string) => boolean,
+    private readonly sources: CredentialSources,
   ) {
-    for (const [name, value] of variables) {
-      if (typeof value !== 'string' || !secrets.has(value)) continue;
-      this.named.set(name, value);
-      if (value.length >= MIN_LENGTH) this.secrets.add(value);
-    }
-    for (const [name, value = ''] of Object.entries(env)) {
-      const password = /^[\w+:]+:\/\/[^/@:]*:([^/@]+)@/.exec(value)?.[1];
-      const secret = password === undefined ? SECRET_VARIABLE.test(name) && value : percentDecoded(password);
-      if (secret && !isPath(secret) && this.add(secret)) this.named.set(`env_${name}`, secret);
-    }
+    for (const [name, value] of sources.variables)
+      if (typeof value === 'string' && secrets.has(value)) this.name(name, value, true);
+    for (const { name, value, isSecret } of environmentParts(sources.env, sources.envFiles))
+      this.name(name, value, isSecret && this.add(value));
   }
 
-  /** Takes note of a credential that was only found, unless it is a word such as "postgres", which is in every answer. */
+  /** Of two names for one value, the first counts. */
+  private name(name: string, value: string, isSecret: boolean): void {
+    const placeholder = `${REDACTED}${name}__`;
+    if (value === '' || this.current.has(placeholder)) return;
+    this.current.set(placeholder, value);
+    if (isSecret && !this.named.has(value)) this.named.set(value, placeholder);
+  }
+
+  /** Takes note of a credential that was only found, unless it is a plain word or test data. */
   readonly add = (value: string): boolean => {
-    const isSecret = value.length >= MIN_LENGTH && !/^[a-z_]{1,15}$/i.test(value) && !this.isWrittenOut(value);
+    const isSecret = isDistinctive(value) && !this.isHarmless(value);
     if (isSecret) this.secrets.add(value);
     return isSecret;
   };
 
+  /** Whether a value is test data, or already stands for a credential. */
+  isHarmless(value: string): boolean {
+    const isPlaceholder = value.includes(REDACTED) || value.includes(UUID_PLACEHOLDER) || value.endsWith(MASK);
+    return isPlaceholder || this.sources.isWrittenOut(value);
+  }
+
   /** Takes note of the keys and tokens that the app hands out, which no later step need use. */
   addIssued(response: HttpResponse | undefined): void {
-    const visit = (value: Json, name: string): void => {
-      if (Array.isArray(value)) for (const item of value) visit(item, name);
-      else if (!isScalar(value)) for (const [key, item] of Object.entries(value)) visit(item, key);
-      else if (typeof value === 'string' && isIssued(name, value)) this.add(value);
-    };
-    if (response && !response.isBinary) visit(parseJson(response.text) ?? null, '');
+    if (response && !response.isBinary) for (const value of credentialsIssued(response.text)) this.add(value);
+  }
+
+  /** Takes note of the credentials in a draft's calls and their answers. */
+  addFoundIn(draft: Recording): void {
+    const { passed, stored } = credentialsOfDraft(draft);
+    for (const value of new Set(passed)) this.add(value);
+    for (const value of new Set(stored)) if (!this.secrets.has(value) && this.add(value)) this.stored.add(value);
   }
 
   /** Each credential becomes a placeholder of its own, so that values that were equal still are. */
   hide(recording: Recording): Recording {
-    const placeholders = this.namedPlaceholders();
+    this.addFoundIn(recording);
+    const placeholders = new Map(this.named);
     const tag = recording.structure_hash.slice(0, 4);
     let count = 0;
     const placeholderOf = (secret: string) => {
+      if (this.keepsStored && this.stored.has(secret)) return secret;
       // A column of UUIDs takes nothing else.
       const made = () =>
         UUID.test(secret)
@@ -84,42 +109,45 @@ export class Credentials {
     return [...this.hidden].reduce((rest, [placeholder, secret]) => rest.replaceAll(placeholder, () => secret), text);
   };
 
+  /**
+   * An app that checks a signature with a key from its database cannot do so with a placeholder. This runs `work` with
+   * those keys left in place, if the recording that was last hidden had any.
+   */
+  async keepingStored<T>(work: () => Promise<T>): Promise<T | undefined> {
+    if (![...this.hidden.values()].some((secret) => this.stored.has(secret))) return undefined;
+    this.keepsStored = true;
+    try {
+      return await work();
+    } finally {
+      this.keepsStored = false;
+    }
+  }
+
   /** Puts this run's values in the place of the named ones. */
   restore(recording: Recording): Recording {
-    if (this.named.size === 0) return recording;
-    const named = [...this.named];
-    return mapTexts(recording, (text) => {
+    // One name may begin with another, as `A__B` does with `A`, so the longer goes first.
+    const current = [...this.current].sort(([a], [b]) => b.length - a.length);
+    const unset = new Set<string>();
+    const withoutItsFile = (placeholder: string) => {
+      const value = this.current.get(placeholder.replace(OF_ONE_FILE, '__'));
+      if (value === undefined) unset.add(placeholder.slice(`${REDACTED}env_`.length, -2));
+      return value ?? placeholder;
+    };
+    const restored = mapTexts(recording, (text) => {
       if (!text.includes(REDACTED)) return text;
-      return named.reduce((rest, [name, value]) => rest.replaceAll(namedPlaceholder(name), () => value), text);
+      return current
+        .reduce((rest, [placeholder, value]) => rest.replaceAll(placeholder, () => value), text)
+        .replace(VARIABLE_PLACEHOLDER, withoutItsFile);
     });
+    if (unset.size === 0) return restored;
+    this.sources.warn(
+      `the app has no value for ${[...unset].sort().join(', ')}, so replay takes anything in its place, and counts that as a blind spot. Any dummy value will do to have it checked.`,
+    );
+    return withUnsetAsNoise(restored);
   }
 
   /** The way back from `restore`, for what was learned while the values were in place. */
   hideNamed(recording: Recording): Recording {
-    const placeholders = this.namedPlaceholders();
-    return mapTexts(recording, (text) => this.secrets.replace(text, (secret) => placeholders.get(secret) ?? secret));
+    return mapTexts(recording, (text) => this.secrets.replace(text, (secret) => this.named.get(secret) ?? secret));
   }
-
-  /** By value. Of two names for one value, the first counts. */
-  private namedPlaceholders(): Map<string, string> {
-    return new Map([...this.named].reverse().map(([name, value]) => [value, namedPlaceholder(name)]));
-  }
-}
-
-/** A variable such as `TLS_KEY` may name a file. But one base64 key in 64 begins with a slash too. */
-function isPath(value: string): boolean {
-  const isBase64 = /^[\w+/]{16,}={0,2}$/.test(value) && /[A-Z]/.test(value);
-  return value.startsWith('/') && (!isBase64 || existsSync(value));
-}
-
-/** A `token` is as often a page's cursor, and a `password` a hash that the app must be able to check in replay. */
-function isIssued(name: string, value: string): boolean {
-  if (/^eyJ[\w.-]+$/.test(value) && claimsIn(value)) return true;
-  return (
-    isSecretField(name) && !/^(?:token|auth)$|(?:pass(?:word|wd|phrase)|pwd)$/i.test(name) && /^\S{16,}$/.test(value)
-  );
-}
-
-function namedPlaceholder(name: string): string {
-  return `${REDACTED}${name}__`;
 }
