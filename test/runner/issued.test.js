@@ -45,13 +45,7 @@ test("a login's tokens reach no report of a live run, though no step uses them",
   const api = await serve(() => ({ token: TOKEN, refresh_token: 'ref-77c1a9f4', name: 'Ada Lovelace' }));
   const wrong = get('/login', 200, { assert: [{ key: 'token', expected: 'other' }] });
   const work = project(suiteFiles({ a: [get('/login'), wrong] }));
-  const { code, stdout, stderr } = await work.run([
-    'test-suite',
-    '--base-url',
-    api.url,
-    '--junit',
-    'reprise/junit.xml',
-  ]);
+  const { code, stdout, stderr } = await work.run(['test-suite', '--base-url', api.url, '--output', 'junit']);
   const shown = stdout + stderr + work.everything('reprise');
   expect(code).toBe(1);
   expect(shown).toContain('Ada Lovelace');
