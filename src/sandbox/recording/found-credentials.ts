@@ -18,7 +18,8 @@ export interface FoundCredentials {
 }
 
 export function credentialsOfDraft(draft: Recording): FoundCredentials {
-  const mocks = [...draft.start, ...draft.steps.flatMap(({ calls }) => calls), ...draft.shared];
+  const inSteps = draft.steps.flatMap(({ calls, background = [] }) => [...calls, ...background]);
+  const mocks = [...draft.start, ...inSteps, ...draft.shared, ...(draft.background ?? [])];
   const answered = (isHttp: boolean) =>
     mocks.filter(({ protocol }) => isHttp === (protocol === 'http')).flatMap(({ response }) => replaceable(response));
   const marked: string[] = [];
@@ -31,7 +32,7 @@ export function credentialsOfDraft(draft: Recording): FoundCredentials {
 }
 
 /** The credentials in what the app sends. Replay can take only one word for a placeholder, so a private key stays. */
-export function credentialsSent(request: Json): string[] {
+function credentialsSent(request: Json): string[] {
   return replaceable(request).filter((value) => !isPrivateKey(value));
 }
 

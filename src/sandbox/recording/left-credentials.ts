@@ -52,7 +52,8 @@ export function warnOfCredentials(
 }
 
 /** Everything in a recording that came from the app or its services, by its place. */
-function partsOf({ start, steps, shared, fresh, blind_spots = [] }: Recording): [place: string, content: Json][] {
+function partsOf(recording: Recording): [place: string, content: Json][] {
+  const { start, steps, shared, background = [], fresh, blind_spots = [] } = recording;
   const ofCalls = (owner: string, mocks: Mock[]) =>
     mocks.map(({ protocol, request, response, noise = {} }): [string, Json] => {
       const operation = withoutSuspects(protocolNamed(protocol).meaning(request).operation);
@@ -60,11 +61,12 @@ function partsOf({ start, steps, shared, fresh, blind_spots = [] }: Recording): 
     });
   return [
     ...ofCalls("the app's start", start),
-    ...steps.flatMap(({ name, calls, response: { headers, body, noise = {} } }): [string, Json][] => [
-      ...ofCalls(name, calls),
+    ...steps.flatMap(({ name, calls, background = [], response: { headers, body, noise = {} } }): [string, Json][] => [
+      ...ofCalls(name, [...calls, ...background]),
       [`${name} › the response`, { headers, body, noise }],
     ]),
     ...ofCalls('shared calls', shared),
+    ...ofCalls('background work', background),
     ['generated values', [...fresh, ...steps.flatMap((step) => step.fresh)].map(({ value }) => value)],
     ['blind_spots', blind_spots.map(({ path }) => path)],
   ];

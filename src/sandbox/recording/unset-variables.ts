@@ -27,9 +27,11 @@ export function withUnsetAsNoise(recording: Recording): Recording {
     steps: recording.steps.map((step) => ({
       ...step,
       calls: step.calls.map(inMock),
+      ...(step.background && { background: step.background.map(inMock) }),
       response: widened(step.response, comparable(step.response)),
     })),
     shared: recording.shared.map(inMock),
+    ...(recording.background && { background: recording.background.map(inMock) }),
   };
 }
 

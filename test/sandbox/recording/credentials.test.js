@@ -1,6 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { toRequest } from '../../../src/sandbox/protocols/http/request.ts';
 import { Credentials } from '../../../src/sandbox/recording/credentials.ts';
 import { readEnvFiles } from '../../../src/sandbox/recording/env-files.ts';
 import { warnOfCredentials } from '../../../src/sandbox/recording/left-credentials.ts';
@@ -106,6 +107,19 @@ test.each([
   ["MySQL's rows", { ...select({}), protocol: 'mysql', response: [select({ api_key: KEY }).response] }],
 ])('a credential in %s is hidden', (_place, call) => {
   expect(JSON.stringify(credentialsOf().hide(draftOf(call)))).not.toContain(KEY);
+});
+
+test("a credential in the answer to the app's background work is hidden", () => {
+  const draft = { ...draftOf(http('')), background: [select({ secret: KEY })] };
+  expect(JSON.stringify(credentialsOf().hide(draft))).not.toContain(KEY);
+});
+
+test('a password in XML is known as soon as it is sent, for the report of a miss', async () => {
+  const told = [];
+  const head = { line: 'POST / HTTP/1.1', headers: [['content-type', 'text/xml']] };
+  const link = { destination: { host: 'service.test', port: 80 }, secret: (value) => told.push(value) };
+  await toRequest(head, Buffer.from(`<Password>${KEY}</Password>`), link);
+  expect(told).toEqual([KEY]);
 });
 
 test('an AWS access key id is hidden wherever it stands', () => {

@@ -1,5 +1,7 @@
 import { isScalar, type Json } from '../../../json/value.ts';
 import type { Header } from '../../../runner/http/message.ts';
+import { credentialFieldsIn } from '../../../system/credential-fields.ts';
+import { isPasswordHash } from '../../../system/credential-shapes.ts';
 import { percentDecoded } from '../../../system/escapes.ts';
 import { credentialsIn, isSecretField, isSecretHeader, MASK } from '../../../system/secrets.ts';
 
@@ -91,6 +93,13 @@ export function tellFields(value: Json | undefined, tell: Tell, name = ''): void
 export function tellFieldsInText(text: string, tell: Tell): void {
   for (const [, name = '', value = ''] of text.matchAll(/"([\w-]{1,64})"\s*:\s*"([^"]*)/g))
     tellFields(value.replaceAll('\\/', '/'), tell, name);
+}
+
+/** A call that misses is in no recording, where its XML would be searched, and its report must show no password either. */
+export function tellXml(body: string, tell: Tell): void {
+  if (!/^\s*</.test(body)) return;
+  for (const { name, value, isCertain } of credentialFieldsIn(body))
+    if (isCertain && !/\s/.test(value) && !isPasswordHash(name, value)) tell(value);
 }
 
 function isCredential(name: string, value: string): boolean {

@@ -6,7 +6,7 @@ import { serviceName } from '../../call.ts';
 import type { Link } from '../protocol.ts';
 import { type Head, REQUEST_LINE } from './codec.ts';
 import { bodyMeaning, storedBody } from './content.ts';
-import { tellFields, tellHeaders, withoutKeys, withoutLogin } from './credentials.ts';
+import { tellFields, tellHeaders, tellXml, withoutKeys, withoutLogin } from './credentials.ts';
 import { unpack } from './encodings.ts';
 import { storedHeaders } from './headers.ts';
 
@@ -29,6 +29,7 @@ export async function toRequest(head: Head, body: Buffer, link: Link): Promise<J
   const content = storedBody(plain ?? body, headerValue(head.headers, 'content-type') ?? '');
   tellHeaders(head.headers, link.secret);
   tellFields(bodyMeaning(content), link.secret);
+  tellXml(asText(content.body ?? ''), link.secret);
   for (const { name = '', body } of listOf(content.parts).map(objectOf)) tellFields(body, link.secret, asText(name));
   const stored = storedHeaders(head.headers, body, link.secret);
   // Otherwise a plain body that claims to be packed would pass for one that is.
