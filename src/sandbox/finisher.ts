@@ -5,6 +5,7 @@ import { secondGateAdvice } from './advice.ts';
 import type { Survey } from './background/survey.ts';
 import { protocolNamed } from './protocols/index.ts';
 import type { Take } from './record.ts';
+import { placeholdersIn } from './recording/credentials.ts';
 import type { RecordingStore } from './recording/files.ts';
 import { parseRecording, recordingText } from './recording/format.ts';
 import { keepUnchanged } from './recording/keep.ts';
@@ -29,6 +30,8 @@ export class Finisher {
     let verified = await secondGate();
     if (verified.mayHaveTimers && (await survey.watch()) && survey.separate(draft) !== draft)
       verified = await secondGate();
+    const withKeys = verified.recording ? undefined : await sandbox.credentials.keepingStored(secondGate);
+    if (withKeys?.recording) verified = withKeys;
     if (verified.recording === undefined) return { ...verified, steps: verified.steps.map(secondGateAdvice) };
     const recording = this.withCommonStart(verified.recording);
     return { ...verified, recording: (await this.likeEarlier(take, recording)) ?? recording };
@@ -50,7 +53,10 @@ export class Finisher {
       const earlier = stored && parseRecording(stored.file, stored.text, stored.start);
       if (earlier?.format_version !== RECORDING_FORMAT_VERSION) return undefined;
       const kept = keepUnchanged(recording, earlier, protocolNamed);
-      const asLoaded = sandbox.credentials.restore(parseRecording(suite.name, recordingText(kept)));
+      const text = recordingText(kept);
+      // The earlier one may hold a credential that was not known to be one then.
+      if (placeholdersIn(text) < placeholdersIn(recordingText(recording))) return undefined;
+      const asLoaded = sandbox.credentials.restore(parseRecording(suite.name, text));
       // Its steps have been told once already, as they ran against the real dependencies.
       const quiet = { ...sandbox, strict: false, context: { ...sandbox.context, emit: () => {} } };
       const { result } = await new Replayer(new Map([[suite, asLoaded]]), quiet, {}).run(suite, true);

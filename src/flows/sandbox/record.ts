@@ -42,6 +42,8 @@ export async function recordSuites(
       const { context } = sandbox;
       const builder = await beginReport('rerecord', suites.length, context, options, session);
       const { takes, survey } = await takeAll(suites, sandbox, options);
+      // A key that only a later suite shows to be one may stand in an earlier suite's calls too.
+      for (const { draft } of takes) if (draft) sandbox.credentials.addFoundIn(draft);
       const finisher = new Finisher(sandbox, survey, store);
       for (const [position, take] of takes.entries()) {
         if (context.signal.aborted) break;

@@ -151,3 +151,7 @@ export class Credentials {
     return mapTexts(recording, (text) => this.secrets.replace(text, (secret) => this.named.get(secret) ?? secret));
   }
 }
+
+export function placeholdersIn(text: string): number {
+  return text.split(REDACTED).length + text.split(UUID_PLACEHOLDER).length - 2;
+}

@@ -1,7 +1,7 @@
 /** The variable in which portable capture hands `HookSettings` to the hook, as JSON. */
 export const SETTINGS_VARIABLE = 'REPRISE_CAPTURE';
 
-/** Names the file that sets the clock under `--freeze-time`. */
+/** Names the file that sets the app's clock. */
 export const CLOCK_VARIABLE = 'REPRISE_CLOCK_FILE';
 
 export interface HookSettings {
