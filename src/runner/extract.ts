@@ -7,12 +7,17 @@ import type { Scope, Values } from './scope.ts';
 
 export async function generate(name: string, code: string, scope: Scope): Promise<Json> {
   const rendered = renderJavaScript(code, scope);
-  const call = await (await import('./javascript.ts')).loadJavaScript();
-  return scope.fresh(name, () => {
-    const value = call(rendered);
-    if (value === undefined) throw new SuiteFault(`the generator of "${name}" returned nothing`);
+  const { callFunction } = await import('./javascript.ts');
+  // A failure counts only if the value is asked for, since replay may have a recorded one.
+  const { value, isRepeatable, error } = await callFunction(rendered).then(
+    (outcome) => ({ ...outcome, error: undefined }),
+    (error: unknown) => ({ value: undefined, isRepeatable: true, error }),
+  );
+  const make = () => {
+    if (value === undefined) throw error ?? new SuiteFault(`the generator of "${name}" returned nothing`);
     return value;
-  });
+  };
+  return scope.fresh(name, make, isRepeatable);
 }
 
 /** The header that an `extract` names, if it names one. */

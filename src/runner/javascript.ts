@@ -3,7 +3,7 @@ import imported from '@jitl/quickjs-singlefile-cjs-release-sync';
 import { newQuickJSWASMModuleFromVariant, newVariant, type QuickJSWASMModule } from 'quickjs-emscripten-core';
 import { parseJson } from '../json/text.ts';
 import type { Json } from '../json/value.ts';
-import { DeadlineError, withDeadline } from '../system/deadline.ts';
+import { HEADROOM, MORE_TIME, processorBudget, stoppedAfter } from '../system/deadline.ts';
 import { reasonOf } from '../system/errors.ts';
 import { SuiteFault } from './faults.ts';
 
@@ -12,6 +12,7 @@ declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: num
 // The package is CommonJS, so its default export arrives wrapped. Options given for the wrapper are silently dropped.
 const variant = (imported as { default?: typeof imported }).default ?? imported;
 
+/** Of processor time, so that a busy machine fails no function. */
 const TIME_LIMIT_MS = 1000;
 const MEMORY_LIMIT = 64 * 2 ** 20;
 const WASM_PAGE = 2 ** 16;
@@ -20,61 +21,86 @@ const ENGINE_MEMORY = 6 * 2 ** 20;
 const TOO_SLOW = 'the function took longer than the limit of 1 s';
 const TOO_BIG = 'the function needed more than the limit of 64 MiB';
 
-/** Evaluates `code` to a function, and calls it with the arguments that `pickArguments(f, input)` returns. */
-export type CallFunction = (code: string, input?: string, pickArguments?: string) => Json | undefined;
+export interface Returned {
+  value: Json | undefined;
+  /** The function asked for neither a random number nor the time. */
+  isRepeatable: boolean;
+}
 
 let engine: Promise<QuickJSWASMModule> | undefined;
 
 /** Suite JavaScript runs in QuickJS, compiled to WebAssembly: it has no way to reach files, the network or us. */
-export async function loadJavaScript(): Promise<CallFunction> {
+function loadEngine(): Promise<QuickJSWASMModule> {
   // QuickJS's own memory limit undercounts under WebAssembly, so the memory itself is capped.
   const pages = { initial: 256, maximum: (MEMORY_LIMIT + ENGINE_MEMORY) / WASM_PAGE };
-  engine ??= newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmMemory: new WebAssembly.Memory(pages) }));
-  const module = await engine;
-  return (code, input = 'null', pickArguments = '() => []') => {
-    // The input is held as text and as parsed values, and copying it in has no check for a full memory.
-    if (Buffer.byteLength(input) > MEMORY_LIMIT / 3)
-      throw new SuiteFault(`${TOO_BIG} to hold the request and response`);
-    try {
-      // The engine's own interrupt does not reach into every built-in; this outer limit does.
-      return withDeadline('the function', () => run(module, code, input, pickArguments), TIME_LIMIT_MS * 1.5);
-    } catch (error) {
-      if (error instanceof SuiteFault) throw error;
-      // The engine was stopped in mid-instruction, and cannot be trusted again.
-      engine = undefined;
-      throw new SuiteFault(error instanceof DeadlineError ? TOO_SLOW : `the function crashed: ${reasonOf(error)}`);
-    }
-  };
+  return newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmMemory: new WebAssembly.Memory(pages) }));
 }
 
-function run(module: QuickJSWASMModule, code: string, input: string, pickArguments: string): Json | undefined {
-  const deadline = performance.now() + TIME_LIMIT_MS;
-  const runtime = module.newRuntime({
-    maxStackSizeBytes: 256 * 1024,
-    interruptHandler: () => performance.now() > deadline,
-  });
+/** Evaluates `code` to a function, and calls it with the arguments that `pickArguments(f, input)` returns. */
+export async function callFunction(code: string, input = 'null', pickArguments = '() => []'): Promise<Returned> {
+  // The input is held as text and as parsed values, and copying it in has no check for a full memory.
+  if (Buffer.byteLength(input) > MEMORY_LIMIT / 3) throw new SuiteFault(`${TOO_BIG} to hold the request and response`);
+  for (let allowedMs = TIME_LIMIT_MS * HEADROOM; ; ) {
+    engine ??= loadEngine();
+    const loading = engine;
+    const module = await loading;
+    // Another suite's function may have broken this engine meanwhile.
+    if (engine !== loading) continue;
+    const isSpent = processorBudget(TIME_LIMIT_MS);
+    try {
+      // The engine's own interrupt does not reach into every built-in; this outer limit does.
+      const done = stoppedAfter(allowedMs, () => run(module, program(code, pickArguments), input, isSpent));
+      if (done) return done.value;
+    } catch (error) {
+      if (error instanceof SuiteFault) throw error;
+      engine = undefined;
+      throw new SuiteFault(`the function crashed: ${reasonOf(error)}`);
+    }
+    // The engine was stopped in mid-instruction, and cannot be trusted again.
+    engine = undefined;
+    if (isSpent()) throw new SuiteFault(TOO_SLOW);
+    allowedMs *= MORE_TIME;
+  }
+}
+
+function run(module: QuickJSWASMModule, source: string, input: string, isSpent: () => boolean): Returned {
+  const runtime = module.newRuntime({ maxStackSizeBytes: 256 * 1024, interruptHandler: isSpent });
   const context = runtime.newContext();
   // QuickJS seeds Math.random from the clock, so two calls in one millisecond would draw the same numbers.
   const random = context.newFunction('random', () => context.newNumber(randomInt(2 ** 48 - 1) / 2 ** 48));
+  let isRepeatable = true;
+  const varies = context.newFunction('varies', () => {
+    isRepeatable = false;
+  });
   const text = context.newString(input);
   context.setProp(context.global, '__random', random);
   context.setProp(context.global, '__input', text);
-  const result = context.evalCode(program(code, pickArguments));
+  context.setProp(context.global, '__varies', varies);
+  const result = context.evalCode(source);
   const handle = result.error ?? result.value;
   const outcome: unknown = context.dump(handle);
-  for (const resource of [handle, random, text, context, runtime]) resource.dispose();
+  for (const resource of [handle, random, varies, text, context, runtime]) resource.dispose();
 
-  if (!result.error) return typeof outcome === 'string' ? parseJson(outcome) : undefined;
+  if (!result.error) return { value: typeof outcome === 'string' ? parseJson(outcome) : undefined, isRepeatable };
   const { name, message } = Object(outcome) as { name?: string; message?: string };
   // With no memory left, the engine cannot even make the error object.
   if (outcome === null || outcome === '' || /out of memory|string too long/.test(message ?? ''))
     throw new SuiteFault(TOO_BIG);
-  if (performance.now() > deadline) throw new SuiteFault(TOO_SLOW);
+  if (isSpent()) throw new SuiteFault(TOO_SLOW);
   throw new SuiteFault(`the function is broken: ${name ? `${name}: ${message}` : `it threw ${String(outcome)}`}`);
 }
 
 function program(code: string, pickArguments: string): string {
-  return `Math.random = __random;
+  return `Math.random = () => (__varies(), __random());
+{
+  const watched = (now) => () => (__varies(), now());
+  Date.now = watched(Date.now);
+  if (globalThis.performance) globalThis.performance = { now: watched(performance.now.bind(performance)) };
+  Date = Date.prototype.constructor = new Proxy(Date, {
+    apply: (date) => (__varies(), date()),
+    construct: (date, parts, kind) => (parts.length === 0 && __varies(), Reflect.construct(date, parts, kind)),
+  });
+}
 BigInt.prototype.toJSON = function () { return String(this) };
 globalThis.console = { log() {}, info() {}, warn() {}, error() {} };
 ((f) => {

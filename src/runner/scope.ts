@@ -12,8 +12,9 @@ export interface Values {
 /**
  * Every value that is fresh in each run passes through here, so that validation can watch them and replay can give the
  * recorded ones. `source` is a built-in's name or a generator's variable; `step` is -1 in the suite's `variables`.
+ * A value `isDerived` when its generator used neither chance nor the clock, so that it follows from other variables.
  */
-export type FreshValues = (use: { step: number; source: string }, make: () => Json) => Json;
+export type FreshValues = (use: { step: number; source: string; isDerived: boolean }, make: () => Json) => Json;
 
 /** The variables of one run of one suite. */
 export class Scope implements Values {
@@ -47,8 +48,8 @@ export class Scope implements Values {
     return this.values.has(name) || this.lost.has(name);
   }
 
-  fresh(source: string, make: () => Json): Json {
-    return this.freshValues({ step: this.step, source }, make);
+  fresh(source: string, make: () => Json, isDerived = false): Json {
+    return this.freshValues({ step: this.step, source, isDerived }, make);
   }
 
   set(name: string, value: Json): void {

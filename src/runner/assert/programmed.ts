@@ -57,8 +57,8 @@ export const customFunction: Check = async ({ assertion, values, request, respon
     },
     { status: response.status, headers: headerMap(response.headers, lowerCase), body: response.text },
   ].map((message) => ({ ...message, exact: exactJson(message.body) }));
-  const call = await (await import('../javascript.ts')).loadJavaScript();
-  const result = call(code, JSON.stringify(messages), PICK_ARGUMENTS);
+  const { callFunction } = await import('../javascript.ts');
+  const { value: result } = await callFunction(code, JSON.stringify(messages), PICK_ARGUMENTS);
   const passed = isObject(result) ? result.passed : result;
   if (typeof passed !== 'boolean') {
     const returned = result === undefined ? 'nothing' : stringifyJson(result);
