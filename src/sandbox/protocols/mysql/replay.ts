@@ -20,6 +20,7 @@ import { Session } from './session.ts';
 
 /** What SIGNAL raises: no driver takes it for a lost connection, or tries again. */
 const MISSED: Failure = { error: 1644, state: '45000', message: MISS };
+const NOT_PREPARED: Failure = { error: 1243, state: 'HY000', message: 'Unknown prepared statement handler' };
 const CACHING_SHA2 = 'caching_sha2_password';
 const DONE: Result[] = [{ affected_rows: 0 }];
 const PARAMETER: Column = { name: '?', type: 'var_string', wire: [63, 0, 0x80, 0] };
@@ -107,6 +108,7 @@ function prepare(payload: Buffer, id: number, session: Session, link: ReplayLink
 }
 
 function answer(payload: Buffer, session: Session, link: ReplayLink): Answer {
+  if (session.executesNothing(payload)) return { payloads: encodeResults([NOT_PREPARED], session.status) };
   const execution = session.execution(payload);
   if (execution === undefined) {
     if (!session.follow(payload)) return { payloads: [] };

@@ -40,11 +40,16 @@ interface Prepared {
   longData: Map<number, Buffer[]>;
 }
 
+/** In MariaDB, this id means the statement that was prepared last, so that a driver can execute it without waiting. */
+const LAST_PREPARED = 0xffffffff;
+
 /** What a connection remembers, followed in the same way while recording and in replay. */
 export class Session {
   status = 0;
   private wrote = false;
   private readonly statements = new Map<number, Prepared>();
+  /** Undefined when the last preparation failed. */
+  private lastId: number | undefined;
 
   readonly state: ConnectionState;
 
@@ -67,6 +72,17 @@ export class Session {
 
   prepared(id: number, sql: string, count: number): void {
     this.statements.set(id, { sql, count, types: Buffer.alloc(0), longData: new Map() });
+    this.lastId = id;
+  }
+
+  /** Whether a command executes the last statement, although its preparation failed. The server answers with an error. */
+  executesNothing(payload: Buffer): boolean {
+    return payload[0] === COMMAND.execute && this.idIn(new Reader(payload, 1)) === LAST_PREPARED;
+  }
+
+  private idIn(reader: Reader): number {
+    const id = reader.integer(4);
+    return id === LAST_PREPARED ? (this.lastId ?? id) : id;
   }
 
   /** Takes note of a command that is no call. Returns whether the server answers it. */
@@ -77,10 +93,10 @@ export class Session {
     else if (command === COMMAND.changeUser) {
       this.reset([]);
       this.state.apply([setting('database', databaseOfChangeUser(payload) || null)]);
-    } else if (command === COMMAND.close) this.statements.delete(reader.integer(4));
-    else if (command === COMMAND.reset) this.statements.get(reader.integer(4))?.longData.clear();
+    } else if (command === COMMAND.close) this.statements.delete(this.idIn(reader));
+    else if (command === COMMAND.reset) this.statements.get(this.idIn(reader))?.longData.clear();
     else if (command === COMMAND.sendLongData) {
-      const [longData, index] = [this.statements.get(reader.integer(4))?.longData, reader.integer(2)];
+      const [longData, index] = [this.statements.get(this.idIn(reader))?.longData, reader.integer(2)];
       if (!longData?.has(index)) longData?.set(index, []);
       longData?.get(index)?.push(reader.bytes());
     }
@@ -119,6 +135,7 @@ export class Session {
   toPrepare(payload: Buffer): string {
     const sql = sqlText(payload.subarray(1));
     this.parse(sql);
+    this.lastId = undefined;
     return sql;
   }
 
@@ -156,9 +173,9 @@ export class Session {
     const reader = new Reader(payload, 1);
     if (payload[0] === COMMAND.query) return { sql: sqlText(reader.bytes()) };
     if (payload[0] === COMMAND.initDb) return { sql: `USE \`${reader.bytes()}\`` };
-    if (payload[0] !== COMMAND.execute) return undefined;
+    if (payload[0] !== COMMAND.execute || this.executesNothing(payload)) return undefined;
 
-    const statement = this.statements.get(reader.integer(4));
+    const statement = this.statements.get(this.idIn(reader));
     if (statement === undefined) throw malformed('the app executes a statement that it has not prepared');
     // With no cursor, the server sends all rows at once, which every client must be ready for.
     reader.bytes(5).writeUInt8(0);

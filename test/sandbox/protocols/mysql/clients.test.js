@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { generateKeyPairSync } from 'node:crypto';
 import { createServer } from 'node:net';
 import { promisify } from 'node:util';
+import mariadb from 'mariadb';
 import mysql from 'mysql2/promise';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { stringifyJson } from '../../../../src/json/text.ts';
@@ -198,3 +199,31 @@ test.each(['fast', 'full'])(
     expect(await replayWire(destination, calls, client('another'))).toMatchObject({ result: 0, misses: [] });
   },
 );
+
+test("MariaDB's driver executes a statement without waiting for its id, even one that cannot be prepared", async () => {
+  const client =
+    (number) =>
+    async ({ port }) => {
+      const { user, password, database } = db;
+      const settings = { host: '127.0.0.1', port, user, password, database, connectTimeout: 30_000 };
+      const connection = await mariadb.createConnection(settings);
+      const run = (sql) =>
+        connection.execute(sql, [number]).then(
+          ([row]) => String(row.n),
+          ({ errno }) => errno,
+        );
+      const results = [];
+      for (const sql of ['SELECT ? + 1 AS n', 'SELECT n FROM nowhere WHERE n = ?', 'SELECT ? + 2 AS n'])
+        results.push(await run(sql));
+      await connection.end();
+      return results;
+    };
+  const { result, calls } = await replaysAlike(client(1));
+  expect(result).toEqual(['2', 1146, '3']);
+  expect((await replayWire(ELSEWHERE, calls, client(5))).result).toEqual([1644, 1146, 1644]);
+  const unprepared = calls.filter(({ request }) => !request.prepare);
+  expect(await replayWire(ELSEWHERE, unprepared, client(1))).toMatchObject({
+    result: [1644, 1644, 1644],
+    problems: [],
+  });
+});
