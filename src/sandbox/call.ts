@@ -62,7 +62,7 @@ export type Request = Pick<Call, 'protocol' | 'service' | 'request'>;
 
 /** Takes down calls while recording. */
 export interface Tape {
-  /** Called when the request is whole, which decides its step. A call that is never ended is not kept. */
+  /** Called when the request is whole, which decides its step. A call that is never ended is not kept, unless it `follow`s. */
   begin(request: Request, connection: number): PendingCall;
   /** A value that is the same throughout a step, and another in each other step. */
   currentStep(): unknown;
@@ -73,6 +73,8 @@ export interface Tape {
 export interface PendingCall {
   /** A later call of this replaces what an earlier one said. */
   end(effect: Effect, response: Json): void;
+  /** For an answer that is still growing: until the next `end`, the response is what `read` gives when it is asked for. */
+  follow(effect: Effect, read: () => Json): void;
   /** The connection ended first. */
   abandon(): void;
 }

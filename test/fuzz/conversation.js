@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { equal } from '../../src/json/compare.ts';
 import { parseJson, stringifyJson } from '../../src/json/text.ts';
 import { Cancellations } from '../../src/sandbox/protocols/giving-up.ts';
+import { Streams } from '../../src/sandbox/protocols/http/streams.ts';
 import { ProtocolError } from '../../src/sandbox/protocols/protocol.ts';
 import { Wire } from '../../src/sandbox/protocols/wire.ts';
 import { orRefusal } from './fuzz.js';
@@ -38,6 +39,7 @@ async function converse(serve, messages) {
   const ignore = () => {};
   const link = { app: wire(), service: wire(), destination: { host: 'service.test', port: 1 }, maxBytes: 2 ** 20 };
   Object.assign(link, { currentStep: ignore, lastEffect: ignore, cancellations: new Cancellations() });
+  Object.assign(link, { streams: new Streams(), environment: {} });
   const startTls = () => Promise.reject(new ProtocolError('there is no TLS here'));
   let outcome;
   const isBusy = () => !outcome && !link.app.socket.isAwaited && !link.service.socket.isAwaited;
@@ -61,6 +63,7 @@ async function record(protocol, messages) {
   const calls = new Map();
   const begin = (request) => ({
     end: (effect, response) => calls.set(request, { effect, request, response }),
+    follow() {},
     abandon() {},
   });
   const refusal = await converse((link) => protocol.record({ ...link, begin }), messages);

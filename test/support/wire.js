@@ -19,13 +19,20 @@ import { Recorder } from '../../src/sandbox/recording/recorder.ts';
 import { createInterceptor } from '../../src/sandbox/tls/interceptor.ts';
 import { listen } from './server.js';
 
-async function through(serving, destination, { ca, maxBytes = 64 * 2 ** 20, passThrough = [] }, client) {
+async function through(serving, destination, { ca, maxBytes = 64 * 2 ** 20, passThrough = [], environment }, client) {
   const scratch = mkdtempSync(join(tmpdir(), 'reprise-wire-'));
   onTestFinished(() => rmSync(scratch, { recursive: true }));
   const heard = { warnings: [], problems: [] };
   const warn = (message) => heard.warnings.push(message);
   const tls = createInterceptor({ scratch, env: {}, ca, warn });
-  const settings = { tls, maxBytes, passThrough, warn, problem: (_service, message) => heard.problems.push(message) };
+  const settings = {
+    tls,
+    maxBytes,
+    passThrough,
+    environment,
+    warn,
+    problem: (_service, message) => heard.problems.push(message),
+  };
   const proxy = new OutboundProxy(serving(settings), settings);
   const port = await listen(createServer({ pauseOnConnect: true }, (socket) => proxy.accept(socket, destination)));
   try {
@@ -37,7 +44,8 @@ async function through(serving, destination, { ca, maxBytes = 64 * 2 ** 20, pass
 
 /**
  * `client({port, env})` connects to that loopback port as if it were `destination`; `env` makes a program trust the
- * proxy. Resolves to `{result, calls, secrets, warnings, problems}`. Options: `ca`, `maxBytes`, `passThrough`.
+ * proxy. Resolves to `{result, calls, secrets, warnings, problems}`. Options: `ca`, `maxBytes`, `passThrough`, and the app's
+ * `environment`.
  */
 export async function recordWire(destination, client, options = {}) {
   const secrets = [];

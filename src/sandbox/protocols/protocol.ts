@@ -1,6 +1,7 @@
 import type { Json, JsonObject } from '../../json/value.ts';
 import type { Call, Destination, Effect, PendingCall, Vocabulary } from '../call.ts';
 import type { Cancellations } from './giving-up.ts';
+import type { Streams } from './http/streams.ts';
 import type { Wire } from './wire.ts';
 
 /** Turns a connection's bytes into calls while recording, and calls into bytes in replay. */
@@ -9,6 +10,10 @@ export interface Protocol extends Vocabulary {
   speaksFirst: 'app' | 'service';
   /** Whether a connection that opens with these bytes is one of this protocol; undefined while they are too few to tell. */
   recognises(opening: Buffer): boolean | undefined;
+  /** For a greeting that other protocols have too: the same question about what the app says to it. */
+  recognisesReply?(opening: Buffer): boolean | undefined;
+  /** For a service that speaks first: whether, by the recording, it does so only after the app's TLS handshake. */
+  greetsUnderTls?(similar: ReplayLink['similar'], destination: Destination): boolean;
   /** Both resolve when the connection is over; the caller then closes what is still open. They throw `ProtocolError`. */
   record(link: RecordLink): Promise<void>;
   replay(link: ReplayLink): Promise<void>;
@@ -28,12 +33,17 @@ export interface Link {
   currentStep(): unknown;
   /** Shared by the app's connections to this port. */
   cancellations: Cancellations;
+  streams: Streams;
+  /** The app's variables, as far as they can be known. */
+  environment: NodeJS.ProcessEnv;
   /** Something that the user should know, said once. */
   warn(message: string): void;
 }
 
 export interface RecordLink extends Link {
   service: Wire;
+  /** What the service has said, and the app has been given, to find out the protocol. See `recognisesReply`. */
+  greeting?: Buffer | undefined;
   begin(request: JsonObject): PendingCall;
   /** For TLS that starts in mid-connection: call it when the app's next bytes are its ClientHello. */
   startTls(): Promise<{ app: Wire; service: Wire }>;

@@ -10,6 +10,7 @@ export interface ProxySettings {
   tls: Interceptor;
   dial?: Dial | undefined;
   maxBytes: number;
+  environment?: NodeJS.ProcessEnv;
   passThrough: readonly Destination[];
   warn(message: string): void;
   /** A connection broke for a reason that the user must hear of. */

@@ -1,14 +1,16 @@
 import { reasonOf } from '../../system/errors.ts';
 import { serviceName, type Tape } from '../call.ts';
+import { Streams } from '../protocols/http/streams.ts';
 import type { RecordLink } from '../protocols/protocol.ts';
 import { tcp } from '../protocols/tcp/index.ts';
 import { cancellationsByPort, type ProxySettings, type Serve } from './proxy.ts';
-import { firstToSpeak, sniff } from './sniff.ts';
+import { confirm, firstToSpeak, sniff } from './sniff.ts';
 
 /** Connects the app with the real service, and has their protocol take down what they say. */
-export function recording(tape: Tape, { tls, maxBytes, warn }: ProxySettings): Serve {
+export function recording(tape: Tape, { tls, maxBytes, warn, environment = {} }: ProxySettings): Serve {
   const cancellationsAt = cancellationsByPort();
   const currentStep = () => tape.currentStep();
+  const streams = new Streams();
   let connections = 0;
   return async (plain, destination, dial) => {
     const connection = ++connections;
@@ -26,13 +28,17 @@ export function recording(tape: Tape, { tls, maxBytes, warn }: ProxySettings): S
     for (let secure = false; ; secure = true) {
       const speaker = await firstToSpeak([wires.app, wires.service]);
       if (speaker === undefined) return;
-      const protocol = await sniff(speaker, speaker === wires.app ? 'app' : 'service');
+      const seeming = await sniff(speaker, speaker === wires.app ? 'app' : 'service');
       const { app, service } = wires;
       const startTls = () => tls.between(app, service, destination);
-      if (protocol !== 'tls') {
+      if (seeming !== 'tls') {
+        const { protocol, greeting } = await confirm(seeming, wires, maxBytes);
         const link = { app, service, destination, secure, maxBytes, warn, secret: tape.secret, startTls };
         return protocol.record({
           ...link,
+          greeting,
+          streams,
+          environment,
           currentStep,
           cancellations: cancellationsAt(destination),
           begin: (request) => begin(protocol.name, request),

@@ -1,5 +1,6 @@
 import { isObject, type JsonObject } from '../../json/value.ts';
 import { type Answer, type Answers, type Destination, type Effect, serviceName } from '../call.ts';
+import { Streams } from '../protocols/http/streams.ts';
 import { protocolNamed } from '../protocols/index.ts';
 import type { Protocol } from '../protocols/protocol.ts';
 import { tcp } from '../protocols/tcp/index.ts';
@@ -10,8 +11,9 @@ import { firstToSpeak, sniff } from './sniff.ts';
 const SILENCE_MS = 150;
 
 /** Answers in the service's place. It never dials. */
-export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettings): Serve {
+export function replaying(answers: Answers, { tls, maxBytes, warn, environment = {} }: ProxySettings): Serve {
   const cancellationsAt = cancellationsByPort();
+  const streams = new Streams();
   const services = answers.services().map(({ protocol, service }) => ({ protocol: protocolNamed(protocol), service }));
 
   /** A service that speaks first gives no bytes to tell it by, so the recording has to say where one is. */
@@ -28,9 +30,12 @@ export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettin
   return async (plain, destination) => {
     const service = serviceName(destination);
     const greeter = greeterAt(destination);
+    const similar = (request: JsonObject) =>
+      answers.similar({ protocol: greeter?.protocol.name ?? '', service, request });
+    const awaitsTls = greeter?.protocol.greetsUnderTls?.(similar, destination);
     let app = plain;
     for (let secure = false; ; secure = true) {
-      const speaks = await firstToSpeak([app], greeter?.afterMs);
+      const speaks = await firstToSpeak([app], awaitsTls && !secure ? undefined : greeter?.afterMs);
       const spoken = speaks && (await sniff(app, 'app'));
       // Where only a refusal was recorded, the app is turned away again, whatever it says.
       const isRefused = greeter?.protocol === tcp && spoken !== 'tls';
@@ -53,7 +58,7 @@ export function replaying(answers: Answers, { tls, maxBytes, warn }: ProxySettin
           return answer?.response;
         };
         return protocol.replay({
-          ...{ app, destination, secure, maxBytes, warn, secret: answers.secret, startTls },
+          ...{ app, destination, secure, maxBytes, warn, secret: answers.secret, startTls, streams, environment },
           currentStep: () => answers.currentStep(),
           cancellations: cancellationsAt(destination),
           lastEffect: () => lastEffect,

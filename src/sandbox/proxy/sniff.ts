@@ -31,6 +31,26 @@ export async function sniff(wire: Wire, speaker: Protocol['speaksFirst']): Promi
   throw new ProtocolError(`${name} is not supported. ${LEAVE_LIVE}`);
 }
 
+/** Passes on a greeting until the app replies, and tells by that reply whether the protocol is the one that it seemed. */
+export async function confirm(
+  seeming: Protocol,
+  { app, service }: { app: Wire; service: Wire },
+  maxBytes: number,
+): Promise<{ protocol: Protocol; greeting?: Buffer }> {
+  if (seeming.recognisesReply === undefined) return { protocol: seeming };
+  let greeting: Buffer = Buffer.alloc(0);
+  while (greeting.length <= maxBytes && (await firstToSpeak([service, app])) === service) {
+    const bytes = (await service.read()) ?? Buffer.alloc(0);
+    greeting = Buffer.concat([greeting, bytes]);
+    await app.write(bytes);
+  }
+  let reply: Buffer = Buffer.alloc(0);
+  while (seeming.recognisesReply(reply) === undefined && (await app.hasBytes(AbortSignal.timeout(PATIENCE_MS))))
+    reply = Buffer.concat([reply, (await app.read()) ?? Buffer.alloc(0)]);
+  app.unread(reply);
+  return { protocol: seeming.recognisesReply(reply) ? seeming : tcp, greeting };
+}
+
 /** The first of the wires to have bytes; undefined when one ends first, or the time is up. */
 export async function firstToSpeak(wires: Wire[], limitMs?: number): Promise<Wire | undefined> {
   const over = new AbortController();

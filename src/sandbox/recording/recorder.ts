@@ -6,13 +6,15 @@ import type { Mock } from './model.ts';
 /** The calls that began during one step, or during the app's start, in the order in which they began. */
 export class Span {
   private readonly slots: (Mock | undefined)[] = [];
+  /** By slot, the calls whose answers are still growing. */
+  private readonly growing = new Map<number, () => Mock>();
   unfinished = 0;
   /** Set once the step has its response. */
   answered = false;
   readonly problems: string[] = [];
 
   get calls(): Mock[] {
-    return this.slots.filter((mock) => mock !== undefined);
+    return this.slots.map((mock, slot) => this.growing.get(slot)?.() ?? mock).filter((mock) => mock !== undefined);
   }
 
   begin(request: Request, connection: number, onEnd: () => void): PendingCall {
@@ -29,8 +31,16 @@ export class Span {
       onEnd();
     };
     return {
-      abandon: close,
+      abandon: () => {
+        if (open) this.growing.delete(slot);
+        close();
+      },
+      follow: (effect, read) => {
+        const mock = () => ({ ...request, effect, response: read(), at, connection, ...background, ...pace });
+        this.growing.set(slot, mock);
+      },
       end: (effect, response) => {
+        this.growing.delete(slot);
         const { protocol, service } = request;
         const ms = Math.round(performance.now() - began);
         if (open && ms >= WAIT_MS.slowCall && effect !== 'session' && !background)

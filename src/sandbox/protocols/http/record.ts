@@ -4,12 +4,13 @@ import { errorCode } from '../../../system/errors.ts';
 import { explainFailure, isTlsError } from '../../tls/failures.ts';
 import { type Link, ProtocolError, type RecordLink } from '../protocol.ts';
 import type { Wire } from '../wire.ts';
-import { encodeHead, type Head, HttpDecoder, statusOf } from './codec.ts';
+import { encodeHead, type Head } from './codec.ts';
 import { requests, reset, wantsClose } from './connection.ts';
 import { effectOf } from './effect.ts';
 import { readableEncodings } from './encodings.ts';
+import { Passing } from './passing.ts';
 import { hostOf, methodOf, toRequest } from './request.ts';
-import { toResponse, toUnfinished } from './response.ts';
+import { toResponse } from './response.ts';
 
 const NOTHING = Buffer.alloc(0);
 
@@ -49,13 +50,32 @@ class Relay {
     const request = await toRequest(head, body, link);
     const call = link.begin(request);
     let hasAppLeft = false;
-    const end = (response: JsonObject) =>
-      call.end(effectOf(request, response), hasAppLeft ? { ...response, gave_up: 'closed' } : response);
-    const answer = new Passing(method, link);
+    let recorded: JsonObject | undefined;
+    const streamed: (() => JsonObject[])[] = [];
+    const isWrite = effectOf(request, {}) === 'write';
+    const follow = () =>
+      call.follow(effectOf(request, recorded ?? {}), () => {
+        const pieces = streamed.flatMap((read) => read());
+        return { ...(recorded ?? { ...answer.soFar(), open: true }), ...(pieces.length > 0 && { streamed: pieces }) };
+      });
+    const end = (response: JsonObject) => {
+      recorded = hasAppLeft ? { ...response, gave_up: 'closed' } : response;
+      call.end(effectOf(request, response), recorded);
+      if (streamed.length > 0) follow();
+    };
+    const isFollowedBy = (pieces: () => JsonObject[]) => {
+      streamed.push(pieces);
+      follow();
+    };
+    if (isWrite) link.streams.latestWrite = { step: link.currentStep(), isFollowedBy };
+    const answer = new Passing(request, link);
+    // The answer may still be open when the recording is taken.
+    follow();
     const appLeft = () => {
       hasAppLeft = true;
+      if (answer.head) answer.stop();
       // The call ends at once, so that the step need not wait for the service.
-      end(answer.head ? toUnfinished(answer.head, answer.stop(), link) : {});
+      end(answer.soFar());
       link.service.end();
       link.app.socket.once('close', () => answer.stop());
     };
@@ -86,45 +106,6 @@ class Relay {
   /** Under TLS 1.3 a service refuses a client only after the handshake. */
   private checkTls(): void {
     if (isTlsError(this.failure)) throw new ProtocolError(explainFailure(this.failure));
-  }
-}
-
-/** An answer on its way from the service to the app. */
-class Passing {
-  head: Head | undefined;
-  /** Set once it is whole. */
-  body: Buffer | undefined;
-  private readonly decoder: HttpDecoder;
-  private readonly stopped = new AbortController();
-
-  constructor(
-    method: string,
-    private readonly link: RecordLink,
-  ) {
-    this.decoder = new HttpDecoder(link.maxBytes, method);
-  }
-
-  /**
-   * Passes it on as it comes, to its end, even when the app reads no more of it. Resolves to the bytes that made it
-   * whole, which the app has not had yet. There are none when the service closed.
-   */
-  async pass(): Promise<Buffer | undefined> {
-    const { app, service, maxBytes } = this.link;
-    const { signal } = this.stopped;
-    for (;;) {
-      const bytes = await service.read(signal);
-      if (signal.aborted) return undefined;
-      for (const part of bytes ? this.decoder.push(bytes) : this.decoder.end())
-        if (!this.body && statusOf(part.head) >= 200) ({ head: this.head, body: this.body } = part);
-      if (this.body || !bytes) return bytes;
-      await app.write(bytes, maxBytes);
-    }
-  }
-
-  /** Returns the body so far. */
-  stop(): Buffer {
-    this.stopped.abort();
-    return this.decoder.bodySoFar();
   }
 }
 

@@ -2,9 +2,11 @@ import type { Json, JsonObject } from '../../../json/value.ts';
 import { objectOf } from '../../../suite/fields.ts';
 import { isSecretHeader } from '../../../system/secrets.ts';
 import { MISS, type ReplayLink } from '../protocol.ts';
+import type { Head } from './codec.ts';
 import { requests, reset, wantsClose } from './connection.ts';
 import { methodOf, toRequest } from './request.ts';
 import { encodeResponse, encodeUnfinished } from './response.ts';
+import { streamName } from './streams.ts';
 
 const MISSED = { status: 502, headers: { 'content-type': 'application/json' }, body: JSON.stringify({ error: MISS }) };
 /** Each one doubles the number of requests that are tried. */
@@ -13,15 +15,27 @@ const MAX_CREDENTIALS = 5;
 export async function replay(link: ReplayLink): Promise<void> {
   const { app } = link;
   for await (const [head, body] of requests(link)) {
-    const response = answerTo(await toRequest(head, body, link), link);
-    const { status, closes, resets, gave_up, unfinished } = objectOf(response);
-    if (unfinished) await app.write(encodeUnfinished(response));
-    if (gave_up) await app.closes();
+    const request = await toRequest(head, body, link);
+    const response = answerTo(request, link);
+    const { status, closes, resets, gave_up, unfinished, open } = objectOf(response);
+    link.streams.deliver(response);
+    if (unfinished) return stream(head, request, response, link);
+    if (gave_up || open) await app.closes();
     if (resets) return reset(app);
-    if (unfinished || (status === undefined && (closes || gave_up))) return;
+    if (status === undefined && (closes || gave_up || open)) return;
     await app.write(encodeResponse(methodOf(head), response, wantsClose(head)));
     if (closes || wantsClose(head)) return;
   }
+}
+
+/** Sends what had come of an answer, and keeps it open until the app closes it. */
+async function stream(head: Head, request: JsonObject, response: Json, { app, streams }: ReplayLink): Promise<void> {
+  const { start, more } = encodeUnfinished(response, head.line.endsWith('HTTP/1.1'));
+  let sending = app.write(start);
+  const leave = streams.enrol(streamName(request), (bytes) => {
+    sending = sending.then(() => app.write(more(bytes)));
+  });
+  await app.closes().finally(leave);
 }
 
 /**

@@ -24,14 +24,14 @@ export async function toResponse(method: string, head: Head, bytes: Buffer, link
   return { status: statusOf(head), headers: storedHeaders(kept), body, ...(!plain && { packed: true }) };
 }
 
-/** An answer as far as it had come when the app closed the connection. Its length is kept, since an app may go by it. */
+/** An answer as far as it has come. Its length is kept, since an app may go by it. */
 export function toUnfinished(head: Head, bytes: Buffer, link: Link): JsonObject {
   const plain = unpackStart(bytes, head.headers, link.maxBytes);
   const kept = withoutHeaders(head.headers, OF_THE_CONNECTION);
   tellHeaders(kept, link.secret);
   tellFieldsInText(plain.toString(), link.secret);
   const body = toStored(plain);
-  return { status: statusOf(head), headers: storedHeaders(kept), body, unfinished: true, gave_up: 'closed' };
+  return { status: statusOf(head), headers: storedHeaders(kept), body, unfinished: true };
 }
 
 /** Some OAuth servers answer with a form. */
@@ -49,19 +49,27 @@ function headersOf(response: JsonObject): Header[] {
   );
 }
 
-/** The start of an answer, framed so that the app expects more of it. */
-export function encodeUnfinished(response: Json): Buffer {
+/** The start of an answer, framed so that the app expects more of it, and the function that frames that. */
+export function encodeUnfinished(response: Json, knowsChunks: boolean): { start: Buffer; more(body: Buffer): Buffer } {
   const fields = objectOf(response);
   const recorded = headersOf(fields);
   const body = pack(fromStored(fields.body ?? ''), recorded);
-  // Without a length, a body lasts as long as its connection.
+  // Without a length or chunks, a body lasts as long as its connection.
   const headers = recorded.map(
     ([name, value]): Header => [
       name,
       name === 'content-length' ? String(Math.max(Number(value), body.length + 1)) : value,
     ],
   );
-  return Buffer.concat([encodeHead({ line: statusLine(numberOf(fields.status) ?? 502), headers }), body]);
+  // Some clients hand on a stream's bytes at once only if they come in chunks.
+  const isChunked = knowsChunks && !recorded.some(([name]) => name === 'content-length');
+  if (isChunked) headers.push(['transfer-encoding', 'chunked']);
+  const more = (bytes: Buffer) =>
+    isChunked && bytes.length > 0
+      ? Buffer.concat([Buffer.from(`${bytes.length.toString(16)}\r\n`), bytes, Buffer.from('\r\n')])
+      : bytes;
+  const head = encodeHead({ line: statusLine(numberOf(fields.status) ?? 502), headers });
+  return { start: Buffer.concat([head, more(body)]), more };
 }
 
 export function encodeResponse(method: string, response: Json, isLast: boolean): Buffer {

@@ -1,5 +1,6 @@
 import type { GaveUp } from '../giving-up.ts';
 import type { Login, StoredState } from '../sql/state.ts';
+import type { Method } from './client-settings.ts';
 
 // PostgreSQL calls, as a recording holds them.
 
@@ -60,6 +61,8 @@ export type Result = {
   /** The statement ran, and the transaction that it was given by itself then failed to commit. */
   commit_error?: Notice;
   settings?: Record<string, string>;
+  /** Of a login: how the server asked for the password. */
+  method?: Method;
   gave_up?: GaveUp;
   /** How many of the rows the app had been sent when it gave up. */
   rows_seen?: number;

@@ -1,21 +1,40 @@
+import type { JsonObject } from '../../../json/value.ts';
 import type { PendingCall } from '../../call.ts';
+import { isClientHello } from '../../tls/hello.ts';
 import { toStored } from '../bytes.ts';
 import type { RecordLink } from '../protocol.ts';
 import { overLimit } from '../refusals.ts';
-import { untilAnswered } from '../wire.ts';
+import { untilAnswered, type Wire } from '../wire.ts';
 
 /** The silence after which a side is taken to have finished. */
 const PAUSE_MS = { sent: 25, received: 2 };
 
 export async function record(link: RecordLink): Promise<void> {
-  const { app, service } = link;
-  let turn = new Turn(link);
+  const first = new Turn(link, { port: link.destination.port });
+  if (link.greeting) first.add('received', link.greeting);
+  if (await relay(link, link, first, !link.secure))
+    await relay(link, await link.startTls(), new Turn(link, { tls: true }), false);
+}
+
+/** Resolves to true when the app begins TLS, and to false when the connection is over. */
+async function relay(
+  link: RecordLink,
+  { app, service }: { app: Wire; service: Wire },
+  first: Turn,
+  mayStartTls: boolean,
+): Promise<boolean> {
+  let turn = first;
   let appEnded = false;
+  const handshake = new AbortController();
   const fromApp = async () => {
     for await (const bytes of app) {
       if (turn.hasBegun) {
         turn.save();
-        turn = new Turn(link);
+        turn = new Turn(link, {});
+      }
+      if (mayStartTls && turn.size === 0 && isClientHello(bytes)) {
+        app.unread(bytes);
+        return handshake.abort();
       }
       turn.add('sent', bytes);
       await service.write(bytes);
@@ -24,14 +43,17 @@ export async function record(link: RecordLink): Promise<void> {
     service.end();
   };
   const fromService = async () => {
-    for await (const bytes of service) {
+    const { signal } = handshake;
+    for (let bytes = await service.read(signal); bytes; bytes = await service.read(signal)) {
       turn.add('received', bytes);
       await app.write(bytes);
     }
+    if (signal.aborted) return;
     if (turn.size > 0) turn.save(!appEnded);
     app.end();
   };
   await untilAnswered(fromApp(), fromService());
+  return handshake.signal.aborted;
 }
 
 class Turn {
@@ -41,7 +63,11 @@ class Turn {
   private call: PendingCall | undefined;
   private pause: NodeJS.Timeout | undefined;
 
-  constructor(private readonly link: RecordLink) {}
+  constructor(
+    private readonly link: RecordLink,
+    /** Stands for the request if the service speaks first. */
+    private readonly occasion: JsonObject,
+  ) {}
 
   /** From then on, what the app says is another turn. */
   get hasBegun(): boolean {
@@ -66,9 +92,7 @@ class Turn {
 
   private begin(): PendingCall {
     const { link, sent } = this;
-    this.call ??= link.begin(
-      sent.length > 0 ? { sent: toStored(Buffer.concat(sent)) } : { port: link.destination.port },
-    );
+    this.call ??= link.begin(sent.length > 0 ? { sent: toStored(Buffer.concat(sent)) } : this.occasion);
     return this.call;
   }
 }

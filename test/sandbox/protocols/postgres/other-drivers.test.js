@@ -42,7 +42,7 @@ test.each(['trust', 'password', 'md5', 'scram-sha-256'])(
       { login: 'postgres' },
       { sql: 'SELECT 6 * 7' },
     ]);
-    expect(Object.keys(calls[1].response)).toEqual(['settings']);
+    expect(Object.keys(calls[1].response)).toEqual(auth === 'trust' ? ['settings'] : ['method', 'settings']);
     expect(secrets).toEqual(auth === 'password' ? [own.password] : []);
   },
 );
@@ -58,7 +58,7 @@ test('under TLS a wrong password is refused, and required channel binding is exp
   const attempt = (env) => record(server, psql(['SELECT 1'], server, { PGSSLMODE: 'require', ...env }), trusting());
   expect((await attempt({ PGPASSWORD: 'wrong' })).result).toContain('password authentication failed');
   expect((await attempt({ PGCHANNELBINDING: 'require' })).warnings).toEqual([
-    expect.stringContaining('requires channel binding'),
+    expect.stringContaining('channel_binding=require'),
   ]);
 });
 

@@ -1,14 +1,15 @@
 import { serviceName } from '../../../call.ts';
 import { ProtocolError, type RecordLink } from '../../protocol.ts';
+import { AUTH, askPassword, methodOf, NEEDS_PASSWORD } from '../ask-password.ts';
 import { parseNotice, parseParameterStatus } from '../backend.ts';
-import { Fields, type Frame, frame, int32, string, value } from '../frames.ts';
+import { clientSettings, type Method } from '../client-settings.ts';
+import { Fields, type Frame, frame, string, value } from '../frames.ts';
 import { parseOpening } from '../frontend.ts';
 import type { Admitted } from '../model.ts';
 import type { Peer } from '../peer.ts';
+import { Scram } from '../scram.ts';
 import { loginOf } from '../startup.ts';
-import { Scram } from './scram.ts';
 
-const [OK, CLEARTEXT, SASL, SASL_CONTINUE, SASL_FINAL] = [0, 3, 10, 11, 12];
 /** The server is starting, or is full: a state of the moment, which replay should not bring back. */
 const PASSING_ERRORS = /^(?:57|53)/;
 
@@ -45,19 +46,21 @@ async function logIn(
   const { user = '', database = user } = options;
   let processId = 0;
   const settings: Record<string, string> = {};
+  let method: Method | undefined;
   let message = await service.next();
   while (message) {
     const { type, body, bytes } = message;
-    const method = type === 'R' ? new Fields(body).int32() : OK;
-    if (method === SASL && body.includes('-PLUS\0')) {
-      message = await logInForApp(link, app, service);
+    const kind = type === 'R' ? new Fields(body).int32() : AUTH.ok;
+    method ??= methodOf(kind);
+    if (kind === AUTH.sasl && body.includes('-PLUS\0')) {
+      message = await logInForApp(link, app, service, user);
       continue;
     }
     if (type === 'S') Object.assign(settings, parseParameterStatus(body));
     if (type === 'K') processId = new Fields(body).int32();
     if (type === 'Z') {
       const { application_name: _name, session_authorization: _user, ...shared } = settings;
-      link.begin({ login: database }).end('session', { settings: shared });
+      link.begin({ login: database }).end('session', { ...(method && { method }), settings: shared });
     }
     if (type === 'E') {
       const error = parseNotice(body);
@@ -66,10 +69,10 @@ async function logIn(
     await app.send(bytes);
     if (type === 'Z') return { login: loginOf(options, link.secret), processId };
     if (type === 'E') return undefined;
-    if (method !== OK && method !== SASL_FINAL) {
+    if (kind !== AUTH.ok && kind !== AUTH.saslFinal) {
       const reply = await app.next();
       if (reply === undefined) return undefined;
-      if (method === CLEARTEXT && reply.type === 'p') link.secret(new Fields(reply.body).string());
+      if (kind === AUTH.cleartext && reply.type === 'p') link.secret(new Fields(reply.body).string());
       await service.send(reply.bytes);
     }
     message = await service.next();
@@ -79,31 +82,31 @@ async function logIn(
 
 /**
  * Channel binding ties a login to the server's certificate, which the app does not see. Nor can the offer be hidden:
- * a client then says that it would have bound, and the server refuses it. So the app is asked for the password itself,
- * over the local TLS connection. Resolves to the server's first message that is for the app.
+ * a client then says that it would have bound, and the server refuses it. So the app logs in to us, and we to the server.
+ * Unless its environment has the password, the app is asked for it in plain text, over the local TLS connection.
+ * Resolves to the server's first message that is for the app.
  */
-async function logInForApp(link: RecordLink, app: Peer, service: Peer): Promise<Frame | undefined> {
-  await app.send(frame('R', int32(CLEARTEXT)));
-  const reply = await app.next();
-  if (reply?.type !== 'p') {
+async function logInForApp(link: RecordLink, app: Peer, service: Peer, user: string): Promise<Frame | undefined> {
+  const { required, hasPassword, passwords } = clientSettings(link.environment, user);
+  const method = hasPassword || required === 'scram-sha-256' ? 'scram-sha-256' : 'password';
+  const password = (await askPassword(app, method, passwords))?.password;
+  if (password === undefined) {
     link.warn(
-      `the app gave up its login to PostgreSQL at ${serviceName(link.destination)}. It has no password, or it ` +
-        'requires channel binding or SCRAM, which cannot be recorded over TLS: set channel_binding=prefer, and leave require_auth unset.',
+      `the app gave up its login to PostgreSQL at ${serviceName(link.destination)}, or used another password than its environment has. ${NEEDS_PASSWORD}`,
     );
     return undefined;
   }
-  const password = new Fields(reply.body).string();
   link.secret(password);
   const scram = new Scram(password);
   const isStep = ({ type, body }: Frame, step: number) => type === 'R' && new Fields(body).int32() === step;
 
   await service.send(frame('p', string('SCRAM-SHA-256'), value(Buffer.from(scram.first))));
   let message = await service.next();
-  if (message && isStep(message, SASL_CONTINUE)) {
+  if (message && isStep(message, AUTH.saslContinue)) {
     await service.send(frame('p', Buffer.from(scram.final(message.body.toString('utf8', 4)))));
     message = await service.next();
   }
   if (message === undefined || message.type === 'E') return message;
-  if (isStep(message, SASL_FINAL) && scram.isProvenBy(message.body.toString('utf8', 4))) return service.next();
+  if (isStep(message, AUTH.saslFinal) && scram.isProvenBy(message.body.toString('utf8', 4))) return service.next();
   throw new ProtocolError('the PostgreSQL server did not prove that it knows the password');
 }
