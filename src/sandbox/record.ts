@@ -1,4 +1,5 @@
 import { canonicalJson } from '../json/compare.ts';
+import { stringifyJson } from '../json/text.ts';
 import { isObject } from '../json/value.ts';
 import type { SandboxStep } from '../report/sandbox.ts';
 import type { StepHook } from '../runner/context.ts';
@@ -7,6 +8,7 @@ import type { FreshValues } from '../runner/scope.ts';
 import { runSuite } from '../runner/suite.ts';
 import { structureHash, suiteDocument } from '../suite/document.ts';
 import { type Suite, suiteId } from '../suite/model.ts';
+import { lateStartHint } from './app/late-start.ts';
 import { machineZone } from './noise/clock/calendar.ts';
 import { protocolNamed } from './protocols/index.ts';
 import { recording } from './proxy/record.ts';
@@ -42,6 +44,7 @@ export class RecordingApp {
   private readonly earlier = new Map<string, Mock>();
   private readonly sessionsOfStart = new Set<string>();
   private readyAt = 0;
+  private suitesRun = 0;
 
   constructor(
     private readonly sandbox: Sandbox,
@@ -118,8 +121,10 @@ export class RecordingApp {
       },
     };
     const result = await runSuite(suite, { ...context, freshValues, hooks: [hook, ...context.hooks] });
+    await stage.noticeCrash();
 
     const calls = result.steps.map(({ index }) => spans[index]?.span.calls ?? []);
+    const lateStart = this.suitesRun++ === 0 && result.verdict !== 'passed' && this.lateStart(result, calls.flat());
     const steps = calls.map((own, index) => ({
       calls: withoutSessions(own).map(({ protocol, service, request }) => ({
         protocol,
@@ -128,7 +133,12 @@ export class RecordingApp {
         outcome: 'recorded' as const,
       })),
       ...(result.steps[index]?.status === 'failed' && {
-        advice: stage.lastWords ?? 'The suite must pass against the real dependencies before it can be recorded.',
+        advice: [
+          stage.lastWords ?? 'The suite must pass against the real dependencies before it can be recorded.',
+          lateStart,
+        ]
+          .filter(Boolean)
+          .join('\n'),
       }),
     }));
     this.remember(calls.flat().filter(isSession));
@@ -168,6 +178,15 @@ export class RecordingApp {
         shared,
       },
     };
+  }
+
+  private lateStart({ steps }: SuiteResult, calls: Mock[]): string | undefined {
+    return lateStartHint({
+      hasReadyPath: this.sandbox.stage.hasReadyPath,
+      firstStatus: steps[0]?.response?.status,
+      lateCalls: calls.map(({ protocol, request }) => ({ protocol, call: protocolNamed(protocol).describe(request) })),
+      answers: stringifyJson(calls.map(({ response }) => response)),
+    });
   }
 
   private remember(mocks: Mock[]): void {

@@ -8,6 +8,7 @@ import { runSuite, verdictOf } from '../runner/suite.ts';
 import type { Suite } from '../suite/model.ts';
 import { Noise } from '../suite/noise.ts';
 import { percentDecoded } from '../system/escapes.ts';
+import { lateStartHint } from './app/late-start.ts';
 import { FREEZE_HINT, mayHaveExpired } from './clock/expiry.ts';
 import { changeFailures, mismatchFailures, rated, type StepFindings } from './findings.ts';
 import { type Entry, START } from './matching/group.ts';
@@ -79,11 +80,13 @@ export class SuiteReplay {
       WAIT_MS.replay[this.isLearning ? 'learning' : isLast ? 'last' : 'suite'],
       context.signal,
     );
+    await stage.noticeCrash();
 
     const steps = ran.steps.map((result) => this.concluded(result, result.index === 0 ? atStart : undefined));
+    const lateStart = (isFirst && this.lateStart(steps)) || [];
     return {
       result: { ...ran, steps, verdict: verdictOf(steps) },
-      steps: steps.map((result) => rated(result, this.findingsOf(result.index), this.hints(result))),
+      steps: steps.map((result) => rated(result, this.findingsOf(result.index), this.hints(result).concat(lateStart))),
     };
   }
 
@@ -111,15 +114,33 @@ export class SuiteReplay {
     return [suggestsFreezing ? FREEZE_HINT : [], lastWords ?? []].flat();
   }
 
+  private lateStart([first]: StepResult[]): string | undefined {
+    const calls = this.findings.flatMap((found) => found.calls);
+    const mismatches = this.findings.flatMap((found) => found.mismatches);
+    // Calls that a miss has kept the app from making say nothing about its start.
+    const hasMiss = mismatches.some(({ kind }) => kind === 'miss');
+    const isUnready = !hasMiss && (first?.response?.status ?? 0) >= 500;
+    return lateStartHint({
+      hasReadyPath: this.sandbox.stage.hasReadyPath,
+      firstStatus: hasMiss ? undefined : first?.response?.status,
+      lateCalls: [
+        ...calls.filter(({ outcome, why }) => outcome === 'missed' || why?.startsWith('late ')),
+        ...(isUnready ? mismatches : []),
+      ],
+    });
+  }
+
   private findingsOf(index: number): StepFindings {
     this.findings[index] ??= { calls: [], mismatches: [], changes: [] };
     return this.findings[index];
   }
 
   private recordedValues(): FreshValues {
-    const { fresh, steps } = this.recording;
+    const { fresh, steps, format_version } = this.recording;
     const queues = [fresh, ...steps.map((step) => step.fresh)].map((values) => [...values]);
-    return ({ step, source }, make) => {
+    return ({ step, source, isDerived }, make) => {
+      // Its input may be new in this run, as a token from a response is.
+      if (isDerived && format_version > 1) return make();
       const queue = queues[step + 1] ?? [];
       const index = queue.findIndex((recorded) => recorded.source === source);
       return index === -1 ? make() : (queue.splice(index, 1)[0]?.value ?? null);

@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import type { AppEvent } from '../progress/events.ts';
 import type { TlsSettings } from '../runner/http/connect.ts';
 import { type Dial, dialDirectly, endpointOf } from '../runner/http/dial.ts';
+import { errorCode } from '../system/errors.ts';
+import { sleep } from '../system/sleep.ts';
+import { environmentOf } from './app/environment.ts';
 import type { OnRefusal } from './app/ready.ts';
 import { type App, startApp } from './app/start.ts';
 import type { Destination } from './call.ts';
@@ -11,6 +14,11 @@ import type { Capture } from './capture/capture.ts';
 import { Clock, type ClockSetting } from './clock/clock.ts';
 import { OutboundProxy, type ProxySettings, type Serve } from './proxy/proxy.ts';
 import { createInterceptor, type Interceptor } from './tls/interceptor.ts';
+
+/** How long a wrapper such as `npm start` may take to exit after its app has. One such as nodemon never does. */
+const WRAPPER_MS = 2000;
+/** A port that neither takes nor refuses a connection in this time belongs to an app that is busy, and not gone. */
+const KNOCK_MS = 1000;
 
 interface StageSettings {
   capture: Capture;
@@ -76,7 +84,16 @@ export class Stage {
     const { capture, command, directory, appUrl, dependencies, passThrough, maxBytes, tls, warn, emit } = settings;
     const own = capture.containerEnvironment ?? process.env;
     this.interceptor ??= createInterceptor({ scratch, env: own, ca: tls.ca, warn });
-    const proxySettings = { tls: this.interceptor, dial: capture.dialService, maxBytes, passThrough, warn, problem };
+    const environment = environmentOf(own, directory);
+    const proxySettings = {
+      environment,
+      tls: this.interceptor,
+      dial: capture.dialService,
+      maxBytes,
+      passThrough,
+      warn,
+      problem,
+    };
     const proxy = new OutboundProxy(serving(proxySettings), proxySettings);
     this.clock = clock && new Clock(scratch, capture.containerEnvironment !== undefined, clock);
     // Python orders its sets anew in each process, and two gates may agree on an order by chance.
@@ -98,6 +115,21 @@ export class Stage {
     this.running = running;
     app.exited.then((exit) => Object.assign(running, { exit }));
     emit({ phase: 'app_ready', data });
+  }
+
+  /** Brings `isUp` and `lastWords` up to date. A wrapper outlives the app that it started, so the app's port is tried. */
+  async noticeCrash(): Promise<void> {
+    const { running } = this;
+    if (running === undefined || running.exit !== undefined) return;
+    const isRefused = await running.app.dial(...endpointOf(this.settings.appUrl), AbortSignal.timeout(KNOCK_MS)).then(
+      (socket) => void socket.destroy(),
+      (error) => errorCode(error) === 'ECONNREFUSED',
+    );
+    if (!isRefused) return;
+    const over = new AbortController();
+    const exit = await Promise.race([running.app.exited, sleep(WRAPPER_MS, over.signal)]);
+    over.abort();
+    running.exit = exit || 'stopped listening';
   }
 
   async probe(): Promise<void> {
