@@ -22,6 +22,8 @@ export const MADE = {
   carriedInWord: 12,
   /** Fewer bytes than this, written in hex or base64, could be any word. */
   bytes: 8,
+  /** A sliding limit looks at the windows of time of up to this many seconds ago. */
+  windowsBack: 15 * MINUTE,
   /** How many of the latest values are looked for inside a new one, which keeps long runs from slowing down. */
   remembered: 200,
 };
@@ -52,6 +54,8 @@ export const ALIGNMENT = {
   edits: 400,
   /** Binary numbers share their high bytes for hours, so a range reaches this far over bytes that are not text. */
   bytePadding: 8,
+  /** Two packed texts may begin or end alike for this many bytes by chance. */
+  packedAlike: 32,
   /** Longer lists are put in order only by members that are equal, since comparing each pair would be too slow. */
   members: 200,
   /** How many containers may lie inside each other. */

@@ -129,7 +129,9 @@ export class Learner implements Judge {
     const best = lightest(candidatesFor(call, groups, rule), (entry) => this.weigh(call, entry));
     if (best === undefined) return undefined;
     // An equal read elsewhere is a cache that is cold. An equal write elsewhere must not take the place of the step's own.
-    const isOwnWrite = rule === ORDER[0] && best.item.mock.effect === 'write' && !this.isBackground(call);
+    // That holds only for a call that is built alike: preparing a statement has the same operation as running it.
+    const isOwnWrite =
+      rule === ORDER[0] && best.item.mock.effect === 'write' && best.weight.blind === 0 && !this.isBackground(call);
     return !mustBeExplained || isOwnWrite || isExplained(best.weight) ? best.item : undefined;
   }
 }

@@ -100,3 +100,12 @@ export function holdsItsSecond(token: string, now: number): boolean {
     ]);
   return seconds.some((second) => Math.abs(second - now) < DAY);
 }
+
+/** The lengths, in seconds, of the windows that rate limiters and caches count. */
+const WINDOWS = [2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600];
+
+/** If a number counts such windows since 1970, up to about now, their length: `Math.floor(seconds / 60)` gives 60. */
+export function windowCountedBy(text: string, now: number): number | undefined {
+  const isRecent = (length: number) => Math.abs(Number(text) * length - now) <= Math.max(2 * length, MADE.windowsBack);
+  return /^\d+$/.test(text) ? WINDOWS.find(isRecent) : undefined;
+}

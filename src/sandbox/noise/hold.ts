@@ -3,7 +3,7 @@ import type { Life } from './clock/calendar.ts';
 import { describeDistance, keepsDistance, type Sighting } from './clock/distance.ts';
 import { followsCalendar } from './clock/rounded.ts';
 import { readTime } from './clock/written.ts';
-import { misfit } from './families.ts';
+import { misfit, windowCountedBy } from './families.ts';
 import { LOST, type Renewal } from './field.ts';
 import type { Known } from './known.ts';
 import type { Hole } from './pattern.ts';
@@ -31,8 +31,12 @@ export function objectionTo(
   pending: readonly Renewal[],
 ): string | undefined {
   switch (hole.kind) {
-    case 'made':
-      return misfit(hole, now) ?? objectionToMade(old, now, !hole.unbound, circumstances, pending);
+    case 'made': {
+      const window = hole.unbound && windowCountedBy(old, circumstances.recordedLife.periods[0]?.[1] ?? 0);
+      if (!window) return misfit(hole, now) ?? objectionToMade(old, now, !hole.unbound, circumstances, pending);
+      const holds = circumstances.now.periods.some(([, to]) => windowCountedBy(now, to) === window);
+      return holds ? undefined : `it no longer counts windows of ${window} s`;
+    }
     case 'secret':
       return LOST.test(now) ? 'the app has lost its credential' : undefined;
     case 'time': {

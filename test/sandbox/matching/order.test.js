@@ -149,6 +149,13 @@ test("the second gate prefers an equal read elsewhere to a guess, and its own wr
   expect([gate.ask(0, 'GET 2'), gate.ask(0, 'PUT 6')]).toEqual(['two cached', 'five own']);
 });
 
+test('the second gate does not give a write to the call that only prepares it', () => {
+  const gate = secondGate(
+    recording([[mock('PUT a 1', 'done')]], { shared: [mock('PUT', 'ready', { effect: 'session' })] }),
+  );
+  expect([gate.ask(0, 'PUT'), gate.ask(0, 'PUT a 1')]).toEqual(['ready session', 'done own']);
+});
+
 test('context is compared, but not with a recording of format 1', () => {
   const steps = [[mock('GET a', 1)]];
   expect(replay(recording(steps)).ask(0, 'GET a', { role: 'admin' })).toBe('miss');

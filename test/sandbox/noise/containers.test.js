@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { crc32, deflateSync, gzipSync } from 'node:zlib';
+import { crc32, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { encode } from '@msgpack/msgpack';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
@@ -30,6 +30,7 @@ const PACKINGS = {
   base64: (job) => `cursor ${Buffer.from(JSON.stringify(job)).toString('base64')}`,
   MessagePack: (job) => stored(encode([job.id, job.name, Date.parse(job.at)])),
   gzip: (job) => stored(gzipSync(JSON.stringify(job))),
+  'bare deflate in hex': (job) => deflateRawSync(JSON.stringify(job)).toString('hex'),
   'gzip in a bytea': (job) => `\\x${gzipSync(JSON.stringify(job)).toString('hex')}`,
   zip: (job) => stored(zipSync({ 'job.json': Buffer.from(JSON.stringify(job)), logo: EVERY_BYTE }, { mtime: job.at })),
   'a packed PDF': (job) => pdf(`${job.id} ${job.at} ${job.name}`),
@@ -68,7 +69,7 @@ test('bytes of varying length in no known format are a blind spot between their 
       deflateSync(id(seed).repeat(seed)).subarray(2),
       EVERY_BYTE.map((b) => 255 - b),
     );
-  expect(learn(file(1), file(40)).$).toMatch(/^\{\{any bytes but the first 24\d and the last 248\}\}$/);
+  expect(learn(file(1), file(40)).$).toMatch(/^\{\{any bytes but the first 22\d and the last 224\}\}$/);
   expect([holds(file(1), file(40), file(7)), holds(file(1), file(40), file(7, Buffer.alloc(256)))]).toEqual([
     true,
     false,

@@ -88,6 +88,22 @@ test('values that agree only by chance need not agree again', () => {
   );
 });
 
+test("a rate limiter's windows slide, and may move on between two uses", () => {
+  const minute = Math.floor(Date.parse(RECORDED) / 60_000);
+  const keys = (last, length = 60) => [2, 1, 0].map((back) => `limit:${Math.floor((last * 60) / length) - back}:ada`);
+  expect([60, 30].map((length) => holds(keys(minute), keys(minute), keys(minute + 1, length)))).toEqual([true, false]);
+  expect(holds(keys(minute, 30), keys(minute + 0.5, 30), keys(minute + 9, 30), { served: keys(minute + 9, 30) })).toBe(
+    true,
+  );
+  expect(
+    holds(
+      keys(minute),
+      keys(minute),
+      keys(minute).map((key) => key.replace('ada', 'bob')),
+    ),
+  ).toBe(false);
+});
+
 test('a token is compared by what it says', () => {
   const cookie = (n, role = 'user', header = undefined) => `t=${jwt({ jti: uuid(n), role }, header)}; Path=/`;
   expect(holds(cookie(1), cookie(2), cookie(3))).toBe(true);
@@ -104,6 +120,14 @@ test('a credential is learned from its real value, which the noise does not show
   expect(holds(recorded, `sid=${hex(2)}; Path=/`, `sid=${hex(3)}; Path=/`, { secrets })).toBe(true);
   expect(learn(recorded, `sid=${hex(1)}; Path=/`, { secrets })).toEqual({ $: 'sid={{secret}}; Path=/' });
   expect(holds(recorded, `sid=${hex(1)}; Path=/`, 'sid=undefined; Path=/', { secrets })).toBe(false);
+});
+
+test('a placeholder that stands for several words leaves the time beside it a time', () => {
+  const cookie = (pair, after) => `${pair}; expires=${new Date(Date.parse(RECORDED) + after).toUTCString()}`;
+  const secrets = { __redacted_ab12_1__: 'UseDC=main' };
+  expect(learn(cookie('__redacted_ab12_1__', 0), cookie('UseDC=main', 2000), { secrets })).toEqual({
+    $: '{{secret}}; expires={{time}}',
+  });
 });
 
 test('a key that the app makes is a value like any other', () => {

@@ -4,7 +4,7 @@ import type { Json } from '../../../json/value.ts';
 import { percentDecoded } from '../../../system/escapes.ts';
 import { toStored } from '../../protocols/bytes.ts';
 import { bytesIn, stringsIn } from './bytes.ts';
-import { gzip, msgpack, pdf, zip } from './packed.ts';
+import { deflate, gzip, msgpack, pdf, zip } from './packed.ts';
 
 // A value that holds other values is opened, so that only the part that varies is noise, and the rest is still compared.
 
@@ -37,6 +37,7 @@ const CONTAINERS = {
   zip: ofBytes(zip),
   pdf: ofBytes(pdf),
   msgpack: ofBytes(msgpack),
+  deflate: ofBytes(deflate),
   strings: ofBytes(stringsIn),
   lines: ofText((text) => (text.includes('\n') ? text.split('\n') : undefined)),
   'url-encoded': ofText((text) => (ESCAPE.test(text) ? { decoded: percentDecoded(text) } : undefined)),

@@ -1,4 +1,4 @@
-import { unzipSync as unpackSync } from 'node:zlib';
+import { inflateRawSync, unzipSync as unpackSync } from 'node:zlib';
 import { Decoder, ExtData } from '@msgpack/msgpack';
 import { unzipSync } from 'fflate';
 import { type Json, mapValues, numberFromText } from '../../../json/value.ts';
@@ -12,6 +12,13 @@ const LIMIT = { maxOutputLength: ALIGNMENT.unpackedBytes };
 export function gzip(bytes: Buffer): Json | undefined {
   const isPacked = bytes.length > 6 && (bytes.readUInt16BE() === 0x1f8b || bytes[0] === 0x78);
   return isPacked ? { unpacked: toStored(unpackSync(bytes, LIMIT)) } : undefined;
+}
+
+/** As PHP's `gzdeflate` writes it. It has no mark, so only what unpacks to a fair amount of text counts. */
+export function deflate(bytes: Buffer): Json | undefined {
+  const plain = inflateRawSync(bytes, LIMIT);
+  const isText = plain.filter((byte) => byte >= 0x20 && byte < 0x7f).length > plain.length * 0.8;
+  return isText && plain.length * 2 > bytes.length ? { unpacked: toStored(plain) } : undefined;
 }
 
 /** By the names of its files. Their times of change are not compared. */

@@ -85,7 +85,7 @@ class Explainer {
     if (ranges && held >= MADE.bytes && (isShort || held > free))
       return this.rule(path, { kind: 'bytes', ranges }, recorded, actual);
 
-    const common = (one: Buffer, two: Buffer) => Math.max(commonStart(one, two) - ALIGNMENT.bytePadding, 0);
+    const common = (one: Buffer, two: Buffer) => Math.max(commonStart(one, two) - ALIGNMENT.packedAlike, 0);
     const [first, last] = [common(ours, theirs), common(Buffer.from(ours).reverse(), Buffer.from(theirs).reverse())];
     if (isShort && first + last === 0) return false;
     return this.rule(path, { kind: 'any bytes', first, last }, recorded, actual);
@@ -128,6 +128,12 @@ class Explainer {
     const inOrder = unsure(theirs);
     const partners = inOrder > 0 || this.hasMovedMember(items, theirs) ? this.partners(items, theirs) : undefined;
     if (partners === undefined || partners.every((partner, index) => partner === theirs[index])) return false;
+    // A window of numbers that slides, as from 1, 2, 3 to 2, 3, 4, has its members in order.
+    const hasNewPlace = (item: Json, index: number) =>
+      partners[index] !== theirs[index] &&
+      !equal(this.evidence.renewals.apply(item), partners[index]) &&
+      !equal(item, partners[index]);
+    if (inOrder === 0 && items.some((item, index) => isScalar(item) && hasNewPlace(item, index))) return false;
     // Numbers that vary can be paired in many ways, so a list of plain values must match without any of them.
     if (unsure(partners) > (items.every(isScalar) ? 0 : inOrder / 2)) return false;
     for (const [index, [place, item]] of ours.entries())

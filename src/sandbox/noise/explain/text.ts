@@ -4,7 +4,7 @@ import { WHOLE_TIME } from '../clock/written.ts';
 import { UUID } from '../families.ts';
 import { JWT } from '../pattern.ts';
 import type { Evidence, Piece } from './explanation.ts';
-import { explainEqualTime, explainWord } from './word.ts';
+import { explainEqualTime, explainEqualWindow, explainWord, PLACEHOLDER } from './word.ts';
 
 // Lines up two texts word by word, so that each part that differs is explained by itself.
 
@@ -13,6 +13,8 @@ const SET_APART = new RegExp(String.raw`((?<![\w-])${JWT}|(?<![a-zA-Z\d])${UUID}
 /** A word, with the padding that base64 ends in; or any one other character. */
 const WORD_OR_SIGN = /[\w+/.~%-]+(?:={1,2}(?![\w=%/.+-]))?|[\s\S]/g;
 
+const LONG_NUMBER = /(?<![\w.])(\d{6,9})(?![\w.])/;
+
 export function wordsOf(text: string): string[] {
   return text.split(SET_APART).flatMap((piece, index) => (index % 2 === 1 ? piece : (piece.match(WORD_OR_SIGN) ?? [])));
 }
@@ -20,7 +22,10 @@ export function wordsOf(text: string): string[] {
 /** Undefined when there is nothing to explain. `withDates` also marks the dates that are equal today. */
 export function explainText(old: string, now: string, evidence: Evidence, withDates: boolean): Piece[] | undefined {
   const dated = (text: string) =>
-    text.split(SET_APART).map((piece, index) => (index % 2 === 1 && explainEqualTime(piece, evidence)) || piece);
+    text.split(SET_APART).flatMap((piece, index): Piece | Piece[] => {
+      if (index % 2 === 1) return explainEqualTime(piece, evidence) ?? piece;
+      return piece.split(LONG_NUMBER).map((part, at) => (at % 2 === 1 && explainEqualWindow(part, evidence)) || part);
+    });
   const pieces = stretchesOf(old, now).flatMap(([ours, theirs]) => {
     if (ours !== theirs) return explainWord(ours, theirs, evidence);
     return withDates ? dated(ours) : ours;
@@ -80,9 +85,13 @@ function areBuiltAlike(ours: string[], theirs: string[]): boolean {
   );
 }
 
-/** One long word in the place of another is a value of its own, however little stands between it and the next. */
+/**
+ * One long word in the place of another is a value of its own, however little stands between it and the next. So is
+ * whatever stands in the place of a credential's placeholder.
+ */
 function isSettled([ours, theirs]: Stretch): boolean {
-  return [ours, theirs].every((words) => words.length === 1 && (words[0]?.length ?? 0) > ALIGNMENT.anchor);
+  const isOneLongWord = (words: string[]) => words.length === 1 && (words[0]?.length ?? 0) > ALIGNMENT.anchor;
+  return isOneLongWord(ours) && (isOneLongWord(theirs) || (theirs.length > 0 && PLACEHOLDER.test(ours.join(''))));
 }
 
 function betweenEqualEnds(ours: string[], theirs: string[]): [Stretch, Stretch, Stretch] {

@@ -5,7 +5,7 @@ import { followsCalendar } from '../clock/rounded.ts';
 import { readTime } from '../clock/written.ts';
 import { commonStart } from '../containers/bytes.ts';
 import { openEncoded, openJwt } from '../containers/index.ts';
-import { familyOf, holdsItsSecond, isOf, isWord } from '../families.ts';
+import { familyOf, holdsItsSecond, isOf, isWord, windowCountedBy } from '../families.ts';
 import { sightingsOf } from '../hold.ts';
 import { type Hole, JWT } from '../pattern.ts';
 import type { Evidence, Filled, Piece } from './explanation.ts';
@@ -13,7 +13,7 @@ import type { Evidence, Filled, Piece } from './explanation.ts';
 // The narrowest explanation of one word that differs between the gates.
 
 const IS_JWT = new RegExp(`^${JWT}$`);
-const PLACEHOLDER = /(__redacted_[\da-f]{4}_\d+__|00000000-0000-4000-8000-[\da-f]{12})/;
+export const PLACEHOLDER = /(__redacted_[\da-f]{4}_\d+__|00000000-0000-4000-8000-[\da-f]{12})/;
 /** A word with a separator after it, and one with a separator before it. Random values share neither by chance. */
 const PREFIX = /^[\w/.+~%-]*?(?:[a-z]{2}|[A-Z]{2})[\w/.+~%-]*[_/.-]/;
 const SUFFIX = /[_/.-](?:[a-z][a-z\d]+|[A-Z]{2,})(?:[_/.-][\w/.-]*)?$/;
@@ -48,6 +48,13 @@ export function explainEqualTime(text: string, { known, recordedLife, earlier }:
     (known.served.all.has(text) || known.sent.all.has(text)) && !earlier.some(({ recorded }) => recorded === text);
   const mayFollowClock = time.hasDate ? distance < (isGiven ? CLOCK.today : CLOCK.furthestDate) : isPresent;
   return mayFollowClock ? { hole: { kind: 'date' }, recorded: text, actual: text } : undefined;
+}
+
+/** The number of the present minute or hour, which is equal in both gates and will not be in a slower replay. */
+export function explainEqualWindow(text: string, { recordedLife }: Evidence): Filled | undefined {
+  if (!windowCountedBy(text, recordedLife.periods[0]?.[1] ?? 0)) return undefined;
+  const hole: Hole = { kind: 'made', family: 'digits', lengths: [text.length, text.length], unbound: true };
+  return { hole, recorded: text, actual: text };
 }
 
 function credentials(old: string, { reveal }: Evidence): Piece[] {
@@ -146,10 +153,12 @@ function explainValue(old: string, now: string, { reveal, known, renewals, recor
   const real = reveal(old);
   const made = familyOf(real, now);
   if (made === undefined) return blind;
+  const moment = recordedLife.periods[0]?.[1] ?? 0;
+  if (windowCountedBy(real, moment)) return { ...blind, hole: { kind: 'made', ...made, unbound: true } };
   // The app chose among values that it was given. A short one may be among those by chance, but hardly twice.
   const isGiven = (text: string) => known.sourceOf(text, renewals) !== undefined;
   if (now.length >= MADE.recurring && isGiven(now) && (now.length >= MADE.distinct || isGiven(old))) return blind;
   if (isWord(real) && isWord(now)) return { ...blind, orElse: made };
-  const unbound = holdsItsSecond(real, recordedLife.periods[0]?.[1] ?? 0);
+  const unbound = holdsItsSecond(real, moment);
   return { ...blind, hole: { kind: 'made', ...made, unbound } };
 }
