@@ -3,8 +3,8 @@
  * files that may be mutated. Those are the app's own, and not its libraries'.
  */
 export const PLAN = {
-  kinto: { share: 55, files: /^kinto\// },
-  ihatemoney: { share: 55, files: /^ihatemoney\// },
+  kinto: { share: 55, files: /^kinto\/.*\.py$/ },
+  ihatemoney: { share: 55, files: /^ihatemoney\/.*\.py$/ },
   // Most of what a request to the wiki runs is a general framework, whose mutants the suite would seldom notice.
   mediawiki: {
     share: 45,
