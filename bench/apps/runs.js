@@ -5,7 +5,9 @@ import { DidNotStart, START_LIMIT_SECONDS, whileRunning } from './instance.js';
 import { readVerdict } from './verdict.js';
 
 /** An unchanged app needs a few seconds. A mutant that loops for ever would otherwise use up the time-out of every step. */
-const RUN_LIMIT_MS = 90_000;
+const RUN_LIMIT_MS = 120_000;
+/** A recording starts the app several times. */
+const RECORD_LIMIT_MS = 600_000;
 
 /** Runs the suites against the app and its real database, from fresh data. Reprise is only the HTTP client here. */
 export async function runLive(instance, reprise) {
@@ -25,7 +27,7 @@ export function runSuites(instance, reprise) {
 
 export async function record(instance, reprise) {
   await instance.database.reset();
-  return run(instance, 'record', [...reprise, 'record', 'sandbox', ...sandboxFlags(instance)]);
+  return run(instance, 'record', [...reprise, 'record', 'sandbox', ...sandboxFlags(instance)], RECORD_LIMIT_MS);
 }
 
 /** The database is dropped first, so a call that got past Reprise could not be answered. */
@@ -42,11 +44,11 @@ function sandboxFlags({ app, command, url }) {
 }
 
 /** Leaves the command in NAME.sh and what it printed in NAME.json and NAME.log, for whoever looks into a verdict. */
-async function run({ dir, env }, name, command) {
+async function run({ dir, env }, name, command, limitMs = RUN_LIMIT_MS) {
   const settings = Object.entries(env).map((pair) => pair.join('='));
   const script = `${forShell(['cd', dir])} && ${forShell(['env', ...settings, ...command])} "$@"\n`;
   writeFileSync(join(dir, `${name}.sh`), script);
-  const result = await attempt([...command, '--json'], { cwd: dir, env, limitMs: RUN_LIMIT_MS });
+  const result = await attempt([...command, '--json'], { cwd: dir, env, limitMs });
   writeFileSync(join(dir, `${name}.json`), result.stdout);
   writeFileSync(join(dir, `${name}.log`), result.stderr);
   return readVerdict(result);

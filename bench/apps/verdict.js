@@ -30,10 +30,5 @@ function parse(text) {
 function firstFailure({ failed_steps: [step] = [] }) {
   if (!step) return 'a suite failed';
   const [mismatch] = step.mock_mismatches ?? [];
-  const [assertion] = step.assertion_failures ?? [];
-  if (mismatch) return `${step.step_name}: ${mismatch.kind}: ${mismatch.call}`;
-  if (!assertion) return `${step.step_name}: ${step.error ?? JSON.stringify(step.diff)}`;
-  const { type, key, expected, actual } = assertion;
-  const subject = key ? `${type} at ${key}` : type;
-  return `${step.step_name}: ${subject} got ${JSON.stringify(actual)}, expected ${JSON.stringify(expected)}`;
+  return `${step.step_name}: ${mismatch ? `${mismatch.kind}: ${mismatch.call}` : step.error}`;
 }

@@ -4,6 +4,7 @@ import { output } from '../commands.js';
 import { ownFile } from '../install.js';
 
 const DEBIAN_VERSION = '1:1.39.17-1+deb12u2';
+const PHP_SETTINGS = ['pcov.enabled=0', 'memory_limit=256M'];
 
 /** Wikipedia's software: PHP's own web server and mysqli, with a new connection for each request. */
 export const mediawiki = {
@@ -18,6 +19,7 @@ export const mediawiki = {
     'php-mbstring': 'for MediaWiki',
     'php-xml': 'for MediaWiki',
     'php-intl': 'for MediaWiki',
+    'php-apcu': "holds MediaWiki's sessions",
   },
 
   /** The packages are unpacked and not installed, because installing them would set up a web server. */
@@ -38,7 +40,7 @@ export const mediawiki = {
 
   configure: ({ dir, source, port, url, database }) => ({
     // PHP keeps compiled code only in the server's memory, so each start reads the source as it then stands.
-    command: ['php', '-d', 'pcov.enabled=0', '-d', 'memory_limit=256M', '-S', `127.0.0.1:${port}`, '-t', source],
+    command: ['php', ...PHP_SETTINGS.flatMap((setting) => ['-d', setting]), '-S', `127.0.0.1:${port}`, '-t', source],
     env: {
       MW_CONFIG_FILE: ownFile(mediawiki, 'settings.php'),
       WIKI_URL: url,

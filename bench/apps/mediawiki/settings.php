@@ -26,3 +26,6 @@ $wgJobRunRate = 0;
 // One edit in ten queues a clean-up of the recent changes, and one write to the cache in ten purges old rows.
 $wgJobTypeConf['recentChangesUpdate'] = [ 'class' => JobQueueMemory::class ];
 $wgObjectCaches[CACHE_DB]['purgePeriod'] = 0;
+
+// Sessions stay in the server's memory. In the database they are compressed, and a login there does not survive replay.
+$wgSessionCacheType = CACHE_ACCEL;

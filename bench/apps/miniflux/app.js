@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { output } from '../commands.js';
+import { whileRunning } from '../instance.js';
 
 /** A feed reader: one static Go program, with lib/pq. */
 export const miniflux = {
@@ -22,9 +23,6 @@ export const miniflux = {
       DATABASE_URL: `${database.url}?sslmode=disable`,
       LISTEN_ADDR: `127.0.0.1:${port}`,
       BASE_URL: url,
-      CREATE_ADMIN: '1',
-      ADMIN_USERNAME: 'admin',
-      ADMIN_PASSWORD: 'keeper-of-the-feeds',
     },
   }),
 
@@ -35,7 +33,10 @@ export const miniflux = {
       env: { CGO_ENABLED: '0' },
     }),
 
-  migrate: ({ command, env }) => output([...command, '-migrate'], { env }),
+  migrate(instance) {
+    const admin = { CREATE_ADMIN: '1', ADMIN_USERNAME: 'admin', ADMIN_PASSWORD: 'keeper-of-the-feeds' };
+    return whileRunning({ ...instance, env: { ...instance.env, RUN_MIGRATIONS: '1', ...admin } });
+  },
 };
 
 const QUICK = ['-gcflags=miniflux.app/...=-N -l -dwarf=false', '-ldflags=-s -w'];
