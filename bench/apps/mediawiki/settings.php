@@ -29,3 +29,10 @@ $wgObjectCaches[CACHE_DB]['purgePeriod'] = 0;
 
 // Sessions stay in the server's memory. In the database they are compressed, and a login there does not survive replay.
 $wgSessionCacheType = CACHE_ACCEL;
+
+// These caches are compressed too, and hold times, so their bytes and their length change from run to run.
+$wgMessageCacheType = CACHE_ACCEL;
+$wgParserCacheType = CACHE_ACCEL;
+
+// The rate limiter's keys are made from the clock, divided by two seconds.
+$wgRateLimits = [];
