@@ -9,6 +9,8 @@ steps:
     body: { username: admin, password: wrong }
     response: { status: 401 }
   - name: the administrator logs in
+    # The session library works this out from two readings of the clock, so it is now and then a millisecond less.
+    noise: ["call:parameters[2].cookie.originalMaxAge in with new_values"]
     method: POST
     url: /auth/simple/login
     body: { username: admin, password: unleash4all }
@@ -103,6 +105,8 @@ steps:
           expected: { createdBy: admin, preData: { parameters: { rollout: "25" } } },
         }
   - name: the viewer logs in
+    # The session library works this out from two readings of the clock, so it is now and then a millisecond less.
+    noise: ["call:parameters[2].cookie.originalMaxAge in with new_values"]
     method: POST
     url: /auth/simple/login
     body: { username: ada, password: Analytical-Engine-1843 }
