@@ -1,5 +1,6 @@
 import { startMariaDb } from '../../test/support/mariadb.js';
 import { startPostgres } from '../../test/support/postgres.js';
+import { startRedis } from '../../test/support/redis.js';
 import { output } from './commands.js';
 
 const NAME = 'app';
@@ -8,7 +9,13 @@ const NAME = 'app';
  * Each of these starts a server that holds one empty database. `keep()` takes the data as it stands for a template,
  * `reset()` brings that data back, and `drop()` leaves no database at all.
  */
-export const DATABASES = { postgres, mariadb };
+export const DATABASES = { postgres, mariadb, redis };
+
+async function redis() {
+  const { url, port, stop } = await startRedis();
+  const drop = () => output(['redis-cli', '-h', '127.0.0.1', '-p', String(port), 'FLUSHALL']);
+  return { url, keep() {}, reset: drop, drop, stop };
+}
 
 async function postgres() {
   const { host, port, user, password, query, stop } = await startPostgres();

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { output } from './commands.js';
 
 const USER_CACHE = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
 export const CACHE = resolve(process.env.BENCH_CACHE ?? join(USER_CACHE, 'reprise-bench'));
@@ -28,4 +29,12 @@ export async function install(app) {
   mkdirSync(home, { recursive: true });
   await app.install(home);
   writeFileSync(marker, '');
+}
+
+/** Installs what the app's own package.json and lock file name, into `home/source`. */
+export async function installFromNpm(app, home) {
+  const source = join(home, 'source');
+  mkdirSync(source);
+  for (const name of ['package.json', app.lockFile]) copyFileSync(ownFile(app, name), join(source, name));
+  await output(['npm', 'ci', '--prefix', source, '--ignore-scripts', '--no-audit', '--no-fund'], { cwd: source });
 }

@@ -18,7 +18,7 @@ export const kinto = {
     command: [...program(home), 'start', '--ini', settings(), '--port', String(port)],
     env: {
       ...pythonEnv(source),
-      // Kinto builds headers and SQL from sets, whose order would otherwise change with each start.
+      // Kinto builds headers from sets. The sandbox fixes their order by itself, and a live run needs it said.
       PYTHONHASHSEED: '0',
       ...Object.fromEntries(
         ['STORAGE', 'PERMISSION', 'CACHE'].map((backend) => [

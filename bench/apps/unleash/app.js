@@ -1,7 +1,5 @@
-import { copyFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { output } from '../commands.js';
-import { ownFile } from '../install.js';
+import { installFromNpm, ownFile } from '../install.js';
 import { whileRunning } from '../instance.js';
 
 /** A feature flag service: Express, Knex and pg. */
@@ -13,12 +11,7 @@ export const unleash = {
   lockFile: 'package-lock.json',
   readyPath: '/health',
 
-  async install(home) {
-    const source = join(home, 'source');
-    mkdirSync(source);
-    for (const name of ['package.json', unleash.lockFile]) copyFileSync(ownFile(unleash, name), join(source, name));
-    await output(['npm', 'ci', '--prefix', source, '--ignore-scripts', '--no-audit', '--no-fund'], { cwd: source });
-  },
+  install: (home) => installFromNpm(unleash, home),
 
   configure: ({ source, port, url, database }) => ({
     command: [process.execPath, ownFile(unleash, 'start.cjs'), join(source, 'node_modules/unleash-server')],

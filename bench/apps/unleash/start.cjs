@@ -1,3 +1,4 @@
-// Unleash's scheduler, and the one that gathers its metrics, query the database at random moments in the first 30 seconds.
-// No environment variable turns them off, so Unleash is started as a library, from the folder that is given.
-require(process.argv[2]).start({ disableScheduler: true, server: { serverMetrics: false } });
+// The oracle turns off Unleash's schedulers, since watching them would take half a minute of each recording. No environment
+// variable does that, so Unleash is started as a library, from the folder that is given.
+const quiet = { disableScheduler: true, server: { serverMetrics: false } };
+require(process.argv[2]).start(process.env.BENCH_BACKGROUND ? {} : quiet);

@@ -30,7 +30,9 @@ export function outlineOf(value: Json): string {
 
 /** The same for calls that are equal but for their times and ids. */
 export function exactKindOf({ protocol, meaning }: Asked): string {
-  return `${protocol} ${meaning.operation} ${outline([meaning.values, meaning.context])}`;
+  // Whether a connection's lasting settings count depends on the step that opened it, and a timer has no step.
+  const { settings: _lasting, ...context } = meaning.context;
+  return `${protocol} ${meaning.operation} ${outline([meaning.values, context])}`;
 }
 
 /** The same for calls that also differ in their numbers. */

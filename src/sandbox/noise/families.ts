@@ -94,8 +94,8 @@ export function holdsItsSecond(token: string, now: number): boolean {
     .split(/[.:|]/)
     .flatMap((part) => [
       Number(part),
-      part.length === 6 ? Buffer.from(part.padEnd(8, 'A'), 'base64url').readUInt32BE() : 0,
-      part.length === 6 ? [...part].reduce((sum, digit) => sum * 62 + BASE62.indexOf(digit), 0) : 0,
+      /^[\w-]{6}$/.test(part) ? Buffer.from(part.padEnd(8, 'A'), 'base64url').readUInt32BE() : 0,
+      /^[a-z\d]{6}$/i.test(part) ? [...part].reduce((sum, digit) => sum * 62 + BASE62.indexOf(digit), 0) : 0,
       Number.parseInt(/[\da-f]{24}([\da-f]{8})\W*$/.exec(part)?.[1] ?? '', 16),
     ]);
   return seconds.some((second) => Math.abs(second - now) < DAY);

@@ -1,5 +1,6 @@
 // Each rule of the choice of a mock, in replay and in the second gate, with no server.
 import { describe, expect, test } from 'vitest';
+import { BackgroundRules } from '../../../src/sandbox/background/rules.ts';
 import { Checker } from '../../../src/sandbox/matching/checker.ts';
 import { learnedRecording } from '../../../src/sandbox/matching/learned.ts';
 import { Learner } from '../../../src/sandbox/matching/learner.ts';
@@ -110,6 +111,14 @@ describe.each([
     expect(ask(0, 'GET a')).toBe('past cached');
   });
 
+  test("idle: a timer's call may come any number of times, and a step's change to its answer comes once", () => {
+    const draft = recording([[], []], { background: [mock('GET jobs 1', [], { context: { settings: { a: '1' } } })] });
+    const steps = [draft.steps[0], { ...draft.steps[1], background: [mock('GET jobs 5', ['mail'])] }];
+    const { ask } = play({ ...draft, steps });
+    const answers = [0, 0, 1, 1].map((step, round) => ask(step, `GET jobs ${round}`).trim());
+    expect([...answers, ask(1, 'GET users 1')]).toEqual(['idle', 'idle', 'mail idle', 'idle', 'miss']);
+  });
+
   test('again: a read of the start may be repeated, and a write may not', () => {
     const { ask } = play(recording([[]], { start: [mock('GET a', 1), mock('PUT a', 2)] }));
     expect([ask(-1, 'GET a'), ask(-1, 'PUT a')]).toEqual(['1 own', '2 own']);
@@ -154,6 +163,17 @@ test('the second gate does not give a write to the call that only prepares it', 
     recording([[mock('PUT a 1', 'done')]], { shared: [mock('PUT', 'ready', { effect: 'session' })] }),
   );
   expect([gate.ask(0, 'PUT'), gate.ask(0, 'PUT a 1')]).toEqual(['ready session', 'done own']);
+});
+
+test('named: a rule gives an empty answer to the calls that it fits as a whole, and excuses them', () => {
+  const own = recording([[mock('PUT carts 1', 1), mock('PUT carts 1 more', 1)]]);
+  const playback = new Playback([own], vocabularies, {
+    backgroundRules: new BackgroundRules(['toy PUT carts 1', 'toy GET * old']),
+  });
+  playback.beginSuite(new SuiteMocks(own, [own], vocabularies));
+  const { ask, missing } = driving(new Player(playback, new Checker(playback), () => {}));
+  expect([ask(0, 'GET carts old'), ask(0, 'GET carts older')]).toEqual(['nothing named', 'miss']);
+  expect(missing(0)).toEqual(['PUT carts 1 more']);
 });
 
 test('context is compared, but not with a recording of format 1', () => {

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readPattern, writePattern } from '../../../src/sandbox/noise/pattern.ts';
 import { Renewals } from '../../../src/sandbox/noise/renewals.ts';
-import { differences, holds, learn, RECORDED } from './support.js';
+import { differences, holds, learn, momentAfter, RECORDED, SECOND_GATE } from './support.js';
 
 const bytes = (seed) => createHash('sha256').update(String(seed)).digest();
 const hex = (seed, length = 32) => bytes(seed).toString('hex').slice(0, length);
@@ -193,4 +193,20 @@ test('answers carry the new values, in the way that each service writes them', (
     ['2026-03-02 09:30:01.721+00', '2026-03-02 09:30:01.721+00'],
   ];
   expect(renewals.apply(pairs.map(([old]) => old))).toEqual(pairs.map(([, made]) => made));
+});
+
+test('whatever two samples are, the second fits the noise that they teach', () => {
+  const signs = [...'ab19Z.:|=%-_/ "\n{}é', '2026-03-02', '{{', hex(1), uuid(2), '1772443810', 'eyJ9.eyJ9.'];
+  const text = fc.array(fc.constantFrom(...signs), { maxLength: 12 }).map((parts) => parts.join(''));
+  const bytes = fc.uint8Array({ maxLength: 40 }).map((array) => ({ base64: Buffer.from(array).toString('base64') }));
+  const leaf = fc.oneof(text, text, text, bytes, fc.integer(), fc.constant(null));
+  const value = fc.oneof(
+    leaf,
+    fc.array(leaf, { minLength: 2, maxLength: 3 }),
+    fc.dictionary(text, leaf, { maxKeys: 2 }),
+  );
+  const property = fc.property(value, value, (one, two) => {
+    expect(differences(one, two, two, { at: momentAfter(SECOND_GATE) })).toEqual([]);
+  });
+  fc.assert(property, { seed: 5, numRuns: 3000 });
 });

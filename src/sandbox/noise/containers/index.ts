@@ -30,6 +30,9 @@ const ofBytes =
 /** Any escape but those of `+`, `/` and `=`, which a random value in base64 has by chance. */
 const ESCAPE = /%(?!2[BF]|3D)[2-7][\dA-F]/i;
 
+const PHP_SERIALIZED = /^[aOs]:\d+:[{"]/;
+const PHP_LENGTHS = /\bs:\d+:"/;
+
 /** In the order in which they are tried. The names stand in recordings. */
 const CONTAINERS = {
   json: ofText(jsonIn),
@@ -39,6 +42,12 @@ const CONTAINERS = {
   msgpack: ofBytes(msgpack),
   deflate: ofBytes(deflate),
   strings: ofBytes(stringsIn),
+  // The length before each string only follows from that string.
+  php: ofText((text) =>
+    PHP_SERIALIZED.test(text) && PHP_LENGTHS.test(text)
+      ? { serialized: text.split(PHP_LENGTHS).join('s:"') }
+      : undefined,
+  ),
   lines: ofText((text) => (text.includes('\n') ? text.split('\n') : undefined)),
   'url-encoded': ofText((text) => (ESCAPE.test(text) ? { decoded: percentDecoded(text) } : undefined)),
 } satisfies Record<string, Opener>;
