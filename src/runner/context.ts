@@ -36,6 +36,8 @@ export interface RunContext extends Target {
   waitForTurn: (() => Promise<void>) | undefined;
   hooks: readonly StepHook[];
   freshValues?: FreshValues;
+  /** How far the app's clock is ahead of ours, in milliseconds. Cookies expire, and functions tell the time, by the app's. */
+  appClockShift?(): number;
   signal: AbortSignal;
   emit(event: RunEvent): void;
 }

@@ -37,7 +37,12 @@ function loadEngine(): Promise<QuickJSWASMModule> {
 }
 
 /** Evaluates `code` to a function, and calls it with the arguments that `pickArguments(f, input)` returns. */
-export async function callFunction(code: string, input = 'null', pickArguments = '() => []'): Promise<Returned> {
+export async function callFunction(
+  code: string,
+  input = 'null',
+  pickArguments = '() => []',
+  clockShiftMs = 0,
+): Promise<Returned> {
   // The input is held as text and as parsed values, and copying it in has no check for a full memory.
   if (Buffer.byteLength(input) > MEMORY_LIMIT / 3) throw new SuiteFault(`${TOO_BIG} to hold the request and response`);
   for (let allowedMs = TIME_LIMIT_MS * HEADROOM; ; ) {
@@ -49,7 +54,9 @@ export async function callFunction(code: string, input = 'null', pickArguments =
     const isSpent = processorBudget(TIME_LIMIT_MS);
     try {
       // The engine's own interrupt does not reach into every built-in; this outer limit does.
-      const done = stoppedAfter(allowedMs, () => run(module, program(code, pickArguments), input, isSpent));
+      const done = stoppedAfter(allowedMs, () =>
+        run(module, program(code, pickArguments, clockShiftMs), input, isSpent),
+      );
       if (done) return done.value;
     } catch (error) {
       if (error instanceof SuiteFault) throw error;
@@ -90,15 +97,16 @@ function run(module: QuickJSWASMModule, source: string, input: string, isSpent: 
   throw new SuiteFault(`the function is broken: ${name ? `${name}: ${message}` : `it threw ${String(outcome)}`}`);
 }
 
-function program(code: string, pickArguments: string): string {
+function program(code: string, pickArguments: string, clockShiftMs: number): string {
   return `Math.random = () => (__varies(), __random());
 {
   const watched = (now) => () => (__varies(), now());
-  Date.now = watched(Date.now);
+  const realNow = Date.now;
+  Date.now = watched(() => realNow() + ${Math.round(clockShiftMs)});
   if (globalThis.performance) globalThis.performance = { now: watched(performance.now.bind(performance)) };
   Date = Date.prototype.constructor = new Proxy(Date, {
-    apply: (date) => (__varies(), date()),
-    construct: (date, parts, kind) => (parts.length === 0 && __varies(), Reflect.construct(date, parts, kind)),
+    apply: (date) => new date(date.now()).toString(),
+    construct: (date, parts, kind) => Reflect.construct(date, parts.length === 0 ? [date.now()] : parts, kind),
   });
 }
 BigInt.prototype.toJSON = function () { return String(this) };

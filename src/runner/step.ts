@@ -89,6 +89,7 @@ async function attempt(
   try {
     const options = { followRedirects: step.followRedirects, seconds: step.timeout ?? context.timeoutSeconds };
     result.response = await exchange(request, options, browser);
+    result.response.appClockShift = context.appClockShift;
     result.connected = true;
     return await judge(step, result.request ?? request, result.response, scope);
   } catch (error) {

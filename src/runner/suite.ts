@@ -14,7 +14,7 @@ export async function runSuite(suite: Suite, context: RunContext): Promise<Suite
   const start = performance.now();
   const { transport, secrets, headers, waitForTurn } = context;
   const scope = new Scope(context.variables, context.freshValues);
-  const browser = { transport, secrets, headers, waitForTurn, cookies: new Cookies() };
+  const browser = { transport, secrets, headers, waitForTurn, cookies: new Cookies(context.appClockShift) };
   const run: SuiteRun = { suite, scope, browser, results: [], context };
 
   const failures = await setSuiteVariables(suite, scope);

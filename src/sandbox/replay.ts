@@ -67,6 +67,7 @@ export class SuiteReplay {
     const ran = await runSuite(suite, {
       ...context,
       freshValues: this.recordedValues(),
+      appClockShift: () => stage.clock?.shiftMs() ?? 0,
       hooks: [hook, ...context.hooks],
     });
 

@@ -58,7 +58,12 @@ export const customFunction: Check = async ({ assertion, values, request, respon
     { status: response.status, headers: headerMap(response.headers, lowerCase), body: response.text },
   ].map((message) => ({ ...message, exact: exactJson(message.body) }));
   const { callFunction } = await import('../javascript.ts');
-  const { value: result } = await callFunction(code, JSON.stringify(messages), PICK_ARGUMENTS);
+  const { value: result } = await callFunction(
+    code,
+    JSON.stringify(messages),
+    PICK_ARGUMENTS,
+    response.appClockShift?.(),
+  );
   const passed = isObject(result) ? result.passed : result;
   if (typeof passed !== 'boolean') {
     const returned = result === undefined ? 'nothing' : stringifyJson(result);

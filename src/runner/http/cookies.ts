@@ -9,6 +9,8 @@ export class Cookies {
   private jar: CookieJar | undefined;
   private readonly setters = new WeakMap<Cookie, string>();
 
+  constructor(private readonly appClockShift: () => number = () => 0) {}
+
   async store(url: string, response: HttpResponse): Promise<void> {
     for (const line of headerValues(response.headers, 'set-cookie')) {
       this.jar ??= new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
@@ -19,7 +21,8 @@ export class Cookies {
       if (typeof cookie.maxAge === 'number') {
         cookie.expires = new Date(Date.now() + Math.max(0, Math.min(cookie.maxAge, LONGEST_AGE)) * 1000);
         cookie.maxAge = null;
-      }
+      } else if (cookie.expires instanceof Date)
+        cookie.expires = new Date(cookie.expires.getTime() - this.appClockShift());
     }
   }
 

@@ -26,6 +26,8 @@ export interface SentPart {
 export class HttpResponse {
   /** From sending the request to the last byte of the answer, redirects included. */
   timeMs = 0;
+  /** See `RunContext.appClockShift`. */
+  appClockShift: (() => number) | undefined;
   private decoded: string | undefined;
   private parsed: { json: Json | undefined } | undefined;
 

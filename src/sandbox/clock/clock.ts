@@ -27,6 +27,7 @@ export class Clock {
   /** What it showed before it was last set back, and the moment that it was set back to. */
   private readonly past: Period[] = [];
   private since = 0;
+  private isFollowed: boolean | undefined;
 
   constructor(
     private readonly scratch: string,
@@ -42,6 +43,13 @@ export class Clock {
   /** All that it has shown. */
   get periods(): Period[] {
     return [...this.past, [this.since, this.now]];
+  }
+
+  /** How far the app's time is ahead of Reprise's: not at all, if none of its programs follows this clock. */
+  shiftMs(): number {
+    this.isFollowed ??=
+      this.isContained || process.platform !== 'linux' || this.programs().some(({ follows }) => follows);
+    return this.isFollowed ? this.offsetMs : -this.ownShiftMs;
   }
 
   /** A step begins that was recorded at this moment. */
@@ -100,26 +108,33 @@ export class Clock {
     if (this.isContained || process.platform !== 'linux') {
       return [`${this.isContained ? 'in a container' : 'on this system'}, Reprise sets the clock of Node apps only.`];
     }
-    return runningProcesses().flatMap(({ pid, hasInEnvironment }) => {
-      const reason = hasInEnvironment(`${CLOCK_VARIABLE}=${this.file}`) ? whyUnfrozen(pid) : undefined;
-      return reason ? `Reprise cannot set the clock of ${reason}` : [];
+    return this.programs().flatMap(({ reason }) => (reason ? `Reprise cannot set the clock of ${reason}` : []));
+  }
+
+  /** A shell only starts other programs, so it neither follows the clock nor fails to. */
+  private programs(): { follows: boolean; reason: string | undefined }[] {
+    const own = runningProcesses().filter(({ hasInEnvironment }) => hasInEnvironment(`${CLOCK_VARIABLE}=${this.file}`));
+    return own.flatMap(({ pid }) => {
+      try {
+        const name = basename(readlinkSync(`/proc/${pid}/exe`));
+        if (/^(?:ba|da|z)?sh$/.test(name)) return [];
+        const reason = whyUnfrozen(pid, name);
+        return { follows: reason === undefined, reason };
+      } catch {
+        // It has ended meanwhile.
+        return [];
+      }
     });
   }
 }
 
-function whyUnfrozen(pid: number): string | undefined {
-  try {
-    const name = basename(readlinkSync(`/proc/${pid}/exe`));
-    const libraries = readFileSync(`/proc/${pid}/maps`, 'latin1');
-    if (/^(?:node(?:js)?|(?:ba|da|z)?sh)$/.test(name)) return undefined;
-    if (readFileSync(`/proc/${pid}/exe`).includes('\xff Go buildinf:', 0, 'latin1'))
-      return `${name}: Go asks the kernel for the time itself.`;
-    if (libraries.includes('libfaketime')) return undefined;
-    return libraries.includes('.so')
-      ? `${name} without libfaketime. ${INSTALL_FAKETIME}`
-      : `${name}: it is statically linked.`;
-  } catch {
-    // It has ended meanwhile.
-    return undefined;
-  }
+function whyUnfrozen(pid: number, name: string): string | undefined {
+  if (/^node(?:js)?$/.test(name)) return undefined;
+  if (readFileSync(`/proc/${pid}/exe`).includes('\xff Go buildinf:', 0, 'latin1'))
+    return `${name}: Go asks the kernel for the time itself.`;
+  const libraries = readFileSync(`/proc/${pid}/maps`, 'latin1');
+  if (libraries.includes('libfaketime')) return undefined;
+  return libraries.includes('.so')
+    ? `${name} without libfaketime. ${INSTALL_FAKETIME}`
+    : `${name}: it is statically linked.`;
 }

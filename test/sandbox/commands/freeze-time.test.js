@@ -53,9 +53,20 @@ test.each([
   });
 });
 
-test('the clock is set for an app also when Reprise itself runs under libfaketime', async () => {
-  const sessions = await serve(() => ({ expires: new Date(Date.now() + 2000).toISOString() }));
-  const { record, replays } = await sandboxProject(NODE, FILES, { SERVICE_URL: sessions.url });
+test("400 days on, the app, its cookies and the suite's functions all have the time of the recording", async () => {
+  const app = appSource(`{
+    '/login': async (query, res) => {
+      const { day } = await call('PUT', '/serial', { day: 'order-' + new Date().toISOString().slice(2, 4) });
+      res.setHeader('set-cookie', 'sid=1; Expires=' + new Date(Date.now() + 3600_000).toUTCString());
+      return { day, at: Date.now() };
+    },
+    '/me': (query, res, req) => void (res.statusCode = req.headers.cookie ? 200 : 401),
+  }`);
+  const isFresh = { type: 'custom_functions', expected: '(res) => Math.abs(new Date() - res.json.at) < 60000' };
+  const { record, replays } = await sandboxProject(
+    app,
+    suiteFiles({ a: [get('/login', 200, { assert: [isFresh] }), get('/me')] }),
+  );
   await record();
   await replays([], { LD_PRELOAD: findFaketime(), FAKETIME: '+400d', FAKETIME_DONT_FAKE_MONOTONIC: '1' });
 });

@@ -19,19 +19,21 @@ export interface Sighting {
   life: Life;
 }
 
-/** The distance that two runs agree on, if there is one. `hints` are distances to try beside the evident ones. */
+/** The distances that two runs agree on, if there are any. `hints` are distances to try beside the evident ones. */
 export function learnDistance(first: Sighting, second: Sighting, hints: readonly number[]): number[] {
-  const evident = [first, second].flatMap(({ time, life }) => life.periods.map(([, to]) => rounded(time.seconds - to)));
-  // Without a date, "00:00:02" is as likely a duration, so it must be the present time of day.
-  const present = [0, offsetIn(first.life.zone, first.time.seconds)];
+  const evidentIn = ({ time, life }: Sighting) => life.periods.map(([, to]) => rounded(time.seconds - to));
   const furthest = first.time.digits > 13 ? CLOCK.furthestFineCount : Infinity;
-  return (first.time.hasDate ? [...present, ...evident, ...hints] : present).filter(
-    (seconds) =>
-      Math.abs(seconds) < furthest &&
-      [first, second].every(({ time, life }) =>
-        life.periods.some((period) => isAt(seconds, seconds, time.seconds, period)),
-      ),
-  );
+  const fitsBoth = (seconds: number) =>
+    Math.abs(seconds) < furthest &&
+    [first, second].every(({ time, life }) =>
+      life.periods.some((period) => isAt(seconds, seconds, time.seconds, period)),
+    );
+  const present = [0, offsetIn(first.life.zone, first.time.seconds)];
+  // Without a date, "00:00:02" is as likely a duration, so it must be the present time of day.
+  if (!first.time.hasDate) return present.filter(fitsBoth);
+  const agreed = [...present, ...evidentIn(first), ...hints].filter(fitsBoth);
+  // The first app may have lived longer, and made the time long before it was seen.
+  return agreed.length > 0 ? agreed : evidentIn(second).filter(fitsBoth);
 }
 
 /** The app read its clock a moment before the time was seen, and most likely added whole minutes. */
