@@ -1,5 +1,5 @@
 // Files as each format version wrote them. They never change: a new version adds its own, and must still open these.
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { project, ROOT } from './support/cli.js';
@@ -32,6 +32,16 @@ test('a suite and a recording of version 1 replay, in each protocol, and still c
   const { code, json, stderr } = await replay(work, []);
   expect(code, stderr).toBe(0);
   expect(stderr.match(/Record again to tighten/g)).toHaveLength(1);
+  expect(json.per_suite[0].steps[0].total_calls).toBe(5);
+  expect((await replay(work, [], { OTHER_NAME: 'bob' })).code).toBe(1);
+});
+
+test("a recording of version 2 replays with its start's file, in each protocol, and still catches a change", async () => {
+  const work = project({ 'reprise/tests/greeting.yaml': fixture('suite-1.yaml') });
+  cpSync(join(ROOT, 'test/fixtures/released/recordings-2'), join(work.dir, 'reprise/recordings'), { recursive: true });
+
+  const { code, json, stderr } = await replay(work, ['--strict']);
+  expect(code, stderr).toBe(0);
   expect(json.per_suite[0].steps[0].total_calls).toBe(5);
   expect((await replay(work, [], { OTHER_NAME: 'bob' })).code).toBe(1);
 });

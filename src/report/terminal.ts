@@ -121,13 +121,20 @@ function failedStep(step: FailedStep, options: TextOptions): string {
   const { paint } = options;
   const failures = step.assertion_failures;
   const linesOf = (some: FailureReport[]) => some.flatMap((failure) => failureLines(failure, options));
+  const others = failures.filter(({ type }) => type !== 'mock');
+  // After a miss the app has had an error for an answer, so what else fails most likely follows from that.
+  const isFolded = !options.verbose && step.mock_mismatches?.[0]?.kind === 'miss';
+  const folded = failures.length - 1 - Math.min(others.length, 1);
   // With only a status to go on, the body usually holds the reason.
   const body =
     failures.some(({ type }) => type.startsWith('status_code')) || options.verbose ? step.response?.body : '';
   return [
     `${paint.red('✗')} ${paint.bold(printableLine(`${step.suite_name} › ${step.step_name}`))}`,
-    ...mismatchLines(step, options),
-    ...linesOf(failures.filter(({ type }) => type !== 'mock')),
+    ...mismatchLines(step, isFolded, options),
+    ...linesOf(isFolded ? others.slice(0, 1) : others),
+    isFolded &&
+      folded > 0 &&
+      labelled('then', `${count(folded, 'more failure')} followed; --verbose shows them`, options),
     step.risk && labelled('risk', [step.risk, ...(step.categories ?? [])].join(' '), options),
     step.advice && labelled('advice', step.advice, { ...options, verbose: true }),
     body && labelled('response', body, options),
@@ -137,25 +144,16 @@ function failedStep(step: FailedStep, options: TextOptions): string {
     .join('\n');
 }
 
-/** The first mismatch, with what differs in it before anything else. The others most likely follow from it. */
-function mismatchLines(step: FailedStep, options: TextOptions): (string | false)[] {
+/** Each mismatch, or only the first, with what differs in it before anything else. */
+function mismatchLines(step: FailedStep, onlyFirst: boolean, options: TextOptions): (string | false)[] {
   const all = step.assertion_failures.filter(({ type }) => type === 'mock');
-  const hasMiss = step.mock_mismatches?.[0]?.kind === 'miss';
-  const shown = options.verbose || !hasMiss ? all : all.slice(0, 1);
-  const lines = shown.flatMap((failure, index) => {
+  return (onlyFirst ? all.slice(0, 1) : all).flatMap((failure, index) => {
     const { difference } = step.mock_mismatches?.[index] ?? {};
     if (!difference) return failureLines(failure, options);
-    const calls = options.verbose ? failure : { ...failure, expected: '', actual: '' };
-    const [head = '', ...rest] = failureLines(calls, options);
-    const call = !options.verbose && labelled('call', clip(failure.actual, MAX_CALL), options);
-    return [head, options.paint.red(labelled('differs', difference, options)), call, ...rest];
+    const [head = '', ...rest] = failureLines(failure, options);
+    const calls = options.verbose ? rest : [labelled('call', clip(failure.actual, MAX_CALL), options)];
+    return [head, options.paint.red(labelled('differs', difference, options)), ...calls];
   });
-  const more = (step.mock_mismatches?.length ?? 0) - 1;
-  return [
-    ...lines,
-    shown.length < all.length &&
-      labelled('then', `${count(more, 'more call')} did not match; --verbose shows them`, options),
-  ];
 }
 
 function followers(failed: readonly FailedStep[], paint: Paint): string {

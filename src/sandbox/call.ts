@@ -47,7 +47,14 @@ export interface Meaning {
    * Recordings of format 1 do not hold it, so it is not compared with their mocks.
    */
   context?: JsonObject;
+  sets?: ValueSet[];
 }
+
+/** Values whose order means nothing: those at these places in one of the lists in `values`. */
+export type ValueSet = {
+  list: string;
+  places: number[];
+};
 
 /** What the recording needs to know of protocols. */
 export interface Vocabulary {

@@ -56,6 +56,9 @@ export class Finisher {
       const text = recordingText(kept);
       // The earlier one may hold a credential that was not known to be one then.
       if (placeholdersIn(text) < placeholdersIn(recordingText(recording))) return undefined;
+      // A service that is left live would get the suite's calls a third time.
+      if (sandbox.stage.hasLiveServices)
+        return equal(kept as unknown as Json, earlier as unknown as Json) ? kept : undefined;
       const asLoaded = sandbox.credentials.restore(parseRecording(suite.name, text));
       // Its steps have been told once already, as they ran against the real dependencies.
       const quiet = { ...sandbox, strict: false, context: { ...sandbox.context, emit: () => {} } };

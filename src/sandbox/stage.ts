@@ -67,6 +67,10 @@ export class Stage {
     return this.running !== undefined && this.running.exit === undefined;
   }
 
+  get hasLiveServices(): boolean {
+    return this.settings.passThrough.length > 0;
+  }
+
   get hasReadyPath(): boolean {
     return Boolean(this.settings.readyPath);
   }

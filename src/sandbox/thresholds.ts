@@ -32,8 +32,6 @@ export const MADE = {
 export const CLOCK = {
   /** The app's clock is set this far after each recorded moment, so a time that it makes is never a recorded one by chance. */
   ahead: 1,
-  /** Between suites, a clock that is further ahead of the recording than this is set back. */
-  drift: 5,
   /** How far a time may be from its recorded distance: a share of that distance, within these bounds. */
   slack: { least: 5, share: 0.02, most: MINUTE },
   /** A date this close to the recording may be today's in some zone, even if a row holds it too. */

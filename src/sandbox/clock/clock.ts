@@ -2,8 +2,8 @@ import { mkdirSync, readFileSync, readlinkSync, renameSync, writeFileSync } from
 import { basename, delimiter, join } from 'node:path';
 import { runningProcesses } from '../app/process-table.ts';
 import { CLOCK_VARIABLE } from '../capture/hook/settings.ts';
-import type { Period } from '../noise/clock/calendar.ts';
-import { CLOCK, HOUR } from '../thresholds.ts';
+import { type Period, secondsAt } from '../noise/clock/calendar.ts';
+import { HOUR } from '../thresholds.ts';
 import { findFaketime, INSTALL_FAKETIME, otherPreloads, PYTHON_SITE, shiftOfOwnClock } from './faketime.ts';
 
 export interface ClockSetting {
@@ -57,7 +57,7 @@ export class Clock {
     const { pace, aheadMs } = this.setting;
     const target = Date.parse(moment) + aheadMs;
     const lead = this.now - target / 1000;
-    const goesBack = lead > 0 && (pace === 'exact' || (isFirstStep && lead > CLOCK.drift));
+    const goesBack = lead > 0 && (pace === 'exact' || isFirstStep);
     if (pace === 'free' || (lead > 0 && !goesBack)) return;
     // A recording from another day is a life of its own, and the days in between were never shown.
     if (goesBack || -lead > HOUR) {
@@ -68,11 +68,11 @@ export class Clock {
   }
 
   private get now(): number {
-    return (Date.now() + this.offsetMs) / 1000;
+    return secondsAt(new Date()) + this.offsetMs / 1000;
   }
 
   private set(milliseconds: number): void {
-    this.offsetMs = milliseconds - Date.now();
+    this.offsetMs = milliseconds - secondsAt(new Date()) * 1000;
     const seconds = (this.offsetMs + this.ownShiftMs) / 1000;
     writeFileSync(`${this.file}.new`, `${seconds < 0 ? '' : '+'}${seconds.toFixed(3)}\n`);
     renameSync(`${this.file}.new`, this.file);

@@ -8,6 +8,7 @@ import { type Asked, type Entry, type MockGroup, START } from './group.ts';
 import { type Choice, type Judge, PROBE, type Rule } from './order.ts';
 import type { Playback } from './playback.ts';
 import { ofOneKind, renewForProbe } from './probes.ts';
+import { inOrderOf } from './sets.ts';
 
 /** The judge in replay: a mock fits a call that equals it outside its recorded noise. */
 export class Checker implements Judge {
@@ -67,7 +68,7 @@ export class Checker implements Judge {
       const queues = [
         group.equalTo(call),
         ...group.noisyLike(call),
-        hasNamedNoise ? group.withOperation(call) : undefined,
+        hasNamedNoise || call.sets.length > 0 ? group.withOperation(call) : undefined,
       ];
       for (const queue of queues) for (const entry of queue?.unused() ?? []) if (this.fits(call, entry)) return entry;
       for (const queue of reuses ? queues : []) {
@@ -86,8 +87,12 @@ export class Checker implements Judge {
       .filter((noise) => noise !== undefined);
   }
 
-  private compareCall(call: Asked, { meaning, mock, recording, used, home }: Entry): Comparison {
-    const actual = recording.format_version === 1 ? { ...call.meaning, context: meaning.context } : call.meaning;
+  private compareCall(call: Asked, entry: Entry): Comparison {
+    const { meaning, mock, recording, used, home } = entry;
+    const actual =
+      recording.format_version === 1
+        ? { ...call.meaning, context: meaning.context }
+        : inOrderOf(entry, call, this.playback.renewals);
     return this.compare(meaning, actual, mock, recording, used && (home < 0 || mock.floating === true));
   }
 

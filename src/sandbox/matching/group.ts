@@ -1,6 +1,6 @@
 import { canonicalJson } from '../../json/compare.ts';
 import type { JsonObject } from '../../json/value.ts';
-import type { Meaning, Request, Vocabulary } from '../call.ts';
+import type { Meaning, Request, ValueSet, Vocabulary } from '../call.ts';
 import type { Mock, Recording } from '../recording/model.ts';
 
 /** The home of a mock that belongs to no step. */
@@ -12,7 +12,8 @@ export type Vocabularies = (protocol: string) => Vocabulary;
 /** A request with its meaning worked out. */
 export interface Asked extends Request {
   /** What is compared. The paths of a mock's noise start here. */
-  meaning: Required<Meaning> & JsonObject;
+  meaning: Required<Omit<Meaning, 'sets'>> & JsonObject;
+  sets: readonly ValueSet[];
   /** The same for requests that are equal but for their context. */
   key: string;
 }
@@ -27,9 +28,9 @@ export interface Entry extends Asked {
 }
 
 export function understand({ protocol, service, request }: Request, vocabularies: Vocabularies): Asked {
-  const { operation, values, context = {} } = vocabularies(protocol).meaning(request);
+  const { operation, values, context = {}, sets = [] } = vocabularies(protocol).meaning(request);
   const key = `${protocol} ${operation} ${canonicalJson(values)}`;
-  return { protocol, service, request, meaning: { operation, values, context }, key };
+  return { protocol, service, request, meaning: { operation, values, context }, sets, key };
 }
 
 /** The same for requests that are equal in their context too. */

@@ -21,6 +21,7 @@ import { SuiteMocks } from './mocks.ts';
 import { type Choice, type Judge, ORDER, PROBE, type Rule } from './order.ts';
 import { Playback, type Surroundings } from './playback.ts';
 import { Probes, renewForProbe } from './probes.ts';
+import { inOrderOf } from './sets.ts';
 
 export interface LearnerSettings extends Surroundings {
   /** A recorded text with its credentials in the place of their placeholders. */
@@ -74,7 +75,7 @@ export class Learner implements Judge {
     // The step that it was recorded in may still ask for it.
     if (rule.name === 'early') playback.suite.floating.add(entry);
     this.uses.set(mock, [...(this.uses.get(mock) ?? []), playback.step]);
-    this.learn(mock, entry.meaning, call.meaning);
+    this.learn(mock, entry.meaning, inOrderOf(entry, call, playback.renewals));
   }
 
   differences(call: Asked, { meaning }: Entry): Field[] {
@@ -117,8 +118,12 @@ export class Learner implements Judge {
     return { ...this.playback.circumstances(this.draft, subject.at), reveal, earlier: this.filled, zoneless };
   }
 
-  private weigh(call: Asked, { meaning, mock }: Entry): Weight {
-    return weighDifferences(meaning, call.meaning, this.evidenceFor(mock));
+  private weigh(call: Asked, entry: Entry): Weight {
+    return weighDifferences(
+      entry.meaning,
+      inOrderOf(entry, call, this.playback.renewals),
+      this.evidenceFor(entry.mock),
+    );
   }
 
   private isBackground(call: Asked): boolean {

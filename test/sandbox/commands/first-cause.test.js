@@ -18,7 +18,7 @@ test('a failure is told by its first difference, and what follows from it is fol
   expect(stdout).toMatch(
     /has no mock\n +differs: +body\.query: recorded "….*= «paid» ORDER BY id", now "….*= «open» ORDER/,
   );
-  expect(stdout).toContain('3 more calls did not match');
+  expect(stdout).toContain('3 more failures followed');
   expect(stdout).toContain('1 more step failed after "a › get /list"');
   expect(stdout).not.toMatch(/body\.id|\/errors\/|background:/);
 

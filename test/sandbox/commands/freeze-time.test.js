@@ -46,7 +46,6 @@ test.each([
     code: 1,
     stdout: expect.stringContaining('replay with --freeze-time'),
   });
-  expect((await replay(flags)).code).toBe(0);
   expect(await replay([...flags, '--freezeTime'])).toMatchObject({
     code: 0,
     stderr: expect.not.stringContaining('cannot set'),

@@ -69,7 +69,7 @@ test('a recording opens with CRLF; a damaged or newer one is refused', async () 
   expect(await run(['record', 'sandbox'])).toMatchObject(refused('format version 3'));
   work.write(FILE, '<<<<<<< HEAD\n');
   await record();
-  expect(work.read(FILE)).toContain('format_version: 1');
+  expect(work.read(FILE)).toContain('format_version: 2');
 });
 
 test('a stored suite is linked on its branch, until a step is edited; a merge takes the link along', async () => {

@@ -7,6 +7,7 @@ import { Learner } from '../../../src/sandbox/matching/learner.ts';
 import { SuiteMocks } from '../../../src/sandbox/matching/mocks.ts';
 import { Playback } from '../../../src/sandbox/matching/playback.ts';
 import { Player } from '../../../src/sandbox/matching/player.ts';
+import { protocolNamed } from '../../../src/sandbox/protocols/index.ts';
 import { Noise } from '../../../src/suite/noise.ts';
 
 /** A request is `{text, context}`, and its first word is its operation. */
@@ -237,4 +238,21 @@ test('an answer that the app did not wait for is held back until the step has it
   player.stepIsAnswered();
   await due;
   expect(events).toEqual(['response', 'answer']);
+});
+
+test.each([
+  ['postgres', "SELECT $1 WHERE b IN ($2, $3) AND c IN ('x', 'y') AND d = 'z'"],
+  ['mysql', "SELECT ? WHERE b IN (?, ?) AND c IN ('x', 'y') AND d = 'z'"],
+])('the values of an IN may come in any order, and no others may: %s', (protocol, sql) => {
+  const call = (text, parameters) => ({ protocol, service: 'db:1', request: { sql: text, parameters } });
+  const matches = (...asked) => {
+    const own = recording([[{ ...call(sql, ['a', 'b', 'c']), effect: 'read', response: 1 }]]);
+    const playback = new Playback([own], protocolNamed);
+    playback.beginSuite(new SuiteMocks(own, [own], protocolNamed));
+    return new Player(playback, new Checker(playback), () => {}).answer(call(...asked)) !== undefined;
+  };
+  expect(matches(sql.replace("'x', 'y'", "'y', 'x'"), ['a', 'c', 'b'])).toBe(true);
+  expect(matches(sql, ['b', 'a', 'c'])).toBe(false);
+  expect(matches(sql, ['a', 'b', 'b'])).toBe(false);
+  expect(matches(sql.replace("'y') AND d = 'z'", "'z') AND d = 'y'"), ['a', 'b', 'c'])).toBe(false);
 });

@@ -4,6 +4,7 @@ import type { Meaning } from '../../call.ts';
 import type { Protocol } from '../protocol.ts';
 import { tokenize } from '../sql/lexer.ts';
 import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
+import { setsIn } from '../sql/sets.ts';
 import { contextOf } from '../sql/state.ts';
 import { MYSQL } from './dialect.ts';
 import { isGreeting } from './handshake.ts';
@@ -34,6 +35,7 @@ function meaning(stored: JsonObject): Meaning {
   return {
     operation: after ? `${operation} (after ${after})` : operation,
     values: { ...(values.length > 0 && { literals: values }), ...(parameters && { parameters }) },
+    sets: setsIn(request.sql, MYSQL),
     ...(connection && { context: contextOf(connection) }),
   };
 }

@@ -3,6 +3,7 @@ import { isNumber, type Json, type JsonObject } from '../../../json/value.ts';
 import type { Meaning } from '../../call.ts';
 import { parseInstant } from '../../noise/times.ts';
 import { meaning as meaningOfSql, oneLine } from '../sql/meaning.ts';
+import { setsIn } from '../sql/sets.ts';
 import { contextOf } from '../sql/state.ts';
 import { POSTGRES } from './dialect.ts';
 import type { Execution, Request, Result, Value } from './model.ts';
@@ -26,6 +27,7 @@ export function meaning(stored: JsonObject): Meaning {
       ...(input !== undefined && { input: typeof input === 'string' ? cellsOf(input) : input }),
       ...rest,
     },
+    sets: setsIn(sql, POSTGRES),
     ...(connection && { context: contextOf(connection) }),
   };
 }
