@@ -12,6 +12,7 @@ import { type App, startApp } from './app/start.ts';
 import type { Destination } from './call.ts';
 import type { Capture } from './capture/capture.ts';
 import { Clock, type ClockSetting } from './clock/clock.ts';
+import { removeSharedMemory, sharedMemoryFiles } from './clock/faketime.ts';
 import { OutboundProxy, type ProxySettings, type Serve } from './proxy/proxy.ts';
 import { createInterceptor, type Interceptor } from './tls/interceptor.ts';
 
@@ -51,6 +52,7 @@ export class Stage {
   private readonly scratch = mkdtempSync(join(tmpdir(), 'reprise-'));
   /** Undefined while the app has the real time. */
   clock: Clock | undefined;
+  private readonly sharedMemory = new Set(sharedMemoryFiles());
   private interceptor: Interceptor | undefined;
   private running: { app: App; stopped(): void; exit?: string } | undefined;
 
@@ -151,5 +153,6 @@ export class Stage {
 
   async close(): Promise<void> {
     await this.stop().finally(() => rmSync(this.scratch, { recursive: true, force: true }));
+    removeSharedMemory(this.sharedMemory);
   }
 }

@@ -94,8 +94,6 @@ export class Clock {
       FAKETIME_SHARED: undefined,
       FAKETIME_TIMESTAMP_FILE: this.file,
       FAKETIME_NO_CACHE: '1',
-      // Its shared memory would outlive an app that is killed. Older versions of the library ignore this.
-      FAKETIME_DISABLE_SHM: '1',
       // Timers and the age of files must not jump.
       FAKETIME_DONT_FAKE_MONOTONIC: '1',
       FAKETIME_FORCE_MONOTONIC_FIX: '0',

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 
 export const INSTALL_FAKETIME = 'Run `sudo apt-get install libfaketime`, or name its library in REPRISE_FAKETIME_LIB.';
 
@@ -26,6 +26,26 @@ export function shiftOfOwnClock(): number {
     spawnSync('date', ['+%s.%N'], { env: { PATH: process.env.PATH }, encoding: 'utf8' }).stdout,
   );
   return trueSeconds > 0 ? Date.now() - trueSeconds * 1000 : 0;
+}
+
+const SHARED_MEMORY = '/dev/shm';
+
+/** The files in which libfaketime keeps its shared memory. Each is named after the process that made it. */
+export function sharedMemoryFiles(): string[] {
+  const names = existsSync(SHARED_MEMORY) ? readdirSync(SHARED_MEMORY) : [];
+  return names.filter((name) => /^(?:faketime_shm|sem\.faketime_sem)_\d+$/.test(name));
+}
+
+/** A process that is ended by a signal leaves those files behind. This removes the new ones whose process is gone. */
+export function removeSharedMemory(before: ReadonlySet<string>): void {
+  for (const name of sharedMemoryFiles().filter((file) => !before.has(file))) {
+    if (existsSync(`/proc/${name.split('_').at(-1)}`)) continue;
+    try {
+      rmSync(`${SHARED_MEMORY}/${name}`);
+    } catch {
+      // It is another user's, or another run has removed it.
+    }
+  }
 }
 
 /** Under libfaketime 0.9.10, Python 3.11's `time.sleep` fails with EINVAL. This waits in a way that works. */
