@@ -159,3 +159,64 @@ test('it follows "consumes", "maxItems" and a documented redirect, and lists a f
     { request: 'POST /typo', reason: expect.stringContaining('unknown type "Object"') },
   ]);
 });
+
+test('a path parameter that nothing creates is a variable to be given, and its item is only read', async () => {
+  const made = { 201: { content: { 'application/json': { schema: { properties: { sid: {} } } } } } };
+  const read = { get: { responses: { 200: {} } } };
+  const under = '/Accounts/{AccountSid}';
+  const paths = {
+    '/Accounts.json': { post: { responses: made } },
+    [`${under}/Notes.json`]: { ...read, post: { responses: made } },
+    [`${under}/Notes/{NoteSid}.json`]: { ...read, post: { responses: { 200: {} } } },
+    [`${under}/Notes/{NoteSid}/Readers.json`]: read,
+    [`${under}/Bills.json`]: read,
+    [`${under}/Bills/{Sid}.json`]: { ...read, post: {}, delete: {} },
+  };
+  const app = await serve(({ method, url }, res) => {
+    res.writeHead(method === 'POST' && !url.includes('N1') ? 201 : 200).end('{"sid":"N1"}');
+  });
+  const work = project({ 'spec.json': { openapi: '3.0.0', paths } });
+  expect((await work.run(['generate', '--spec', 'spec.json'])).stdout).toContain(`--var AccountSid=…  for ${under}\n`);
+  const given = ['--var', 'AccountSid=A1', '--var', 'BillSid=B1'];
+  const { json } = await work.run([
+    'generate',
+    '--spec',
+    'spec.json',
+    '--force',
+    '--base-url',
+    app.url,
+    ...given,
+    '--json',
+  ]);
+  expect(json).toMatchObject({ ok: true, variables: [{ name: 'AccountSid' }, { name: 'BillSid' }] });
+  expect([...new Set(app.requests.map(({ method, url }) => `${method} ${url}`))].sort()).toEqual([
+    'GET /Accounts/A1/Bills.json',
+    'GET /Accounts/A1/Bills/B1.json',
+    'GET /Accounts/A1/Notes.json',
+    'GET /Accounts/A1/Notes/N1.json',
+    'GET /Accounts/A1/Notes/N1/Readers.json',
+    'POST /Accounts.json',
+    'POST /Accounts/A1/Notes.json',
+    'POST /Accounts/A1/Notes/N1.json',
+  ]);
+});
+
+test.each([
+  ['Your key', '{{api_key}}'],
+  ['Write Bearer before the token', 'Bearer {{login_token}}'],
+])('a key in Authorization that is described as %j is sent as %j', async (description, value) => {
+  const login = { properties: { password: { type: 'string' } } };
+  const token = { 200: { content: { 'application/json': { schema: { properties: { token: {} } } } } } };
+  const spec = {
+    openapi: '3.0.0',
+    components: { securitySchemes: { key: { type: 'apiKey', in: 'header', name: 'Authorization', description } } },
+    paths: {
+      '/users': post(login),
+      '/login': post(login, { responses: token }),
+      '/shelves': { get: { security: [{ key: [] }], responses: { 200: {} } } },
+    },
+  };
+  const work = project({ 'spec.json': spec });
+  await work.run(['generate', '--spec', 'spec.json']);
+  expect(parse(work.read('reprise/tests/shelves.yaml')).steps.at(-1).headers).toEqual({ Authorization: value });
+});

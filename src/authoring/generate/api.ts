@@ -6,9 +6,15 @@ import { findProperty, propertiesOf } from './schema.ts';
 
 export const TOKEN = /^(?:access_?token|token|jwt)$/i;
 
-/** A path without the names of its parameters, which differ from one operation to the next. */
-export const shapeOf = (path: string) => path.replace(/\{[^}]*\}/g, '{}').replace(/\/+$/, '');
-export const lastWord = (path: string) => path.split('/').findLast((segment) => /^\w/.test(segment)) ?? 'root';
+/** The share of a spec's operations that must lie below one item, for it to be taken as the caller's own account. */
+const ACCOUNT_SHARE = 0.9;
+
+/** A path without the names of its parameters and without `.json`: `/orders/{id}.json` gives `/orders/{}`. */
+export const shapeOf = (path: string) => path.replace(/\{[^}]*\}/g, '{}').replace(/(?:\.json|\/+)$/, '');
+export const lastWord = (path: string) =>
+  shapeOf(path)
+    .split('/')
+    .findLast((segment) => /^\w/.test(segment)) ?? 'root';
 export const singular = (word: string) =>
   word
     .replace(/ies$/, 'y')
@@ -28,6 +34,7 @@ export function successOf({ responses }: Operation): {
 export class Api {
   readonly logIn: Operation | undefined;
   readonly signUp: Operation | undefined;
+  private readonly shapes = new Map<string, string>();
 
   constructor(readonly operations: readonly Operation[]) {
     const open = operations.filter(
@@ -41,7 +48,24 @@ export class Api {
 
   /** The POST that makes the items under a path. */
   creatorOf(collection: string): Operation | undefined {
-    return this.operations.find(({ method, path }) => method === 'POST' && shapeOf(path) === shapeOf(collection));
+    return this.operations.find(({ method, path }) => method === 'POST' && this.shape(path) === this.shape(collection));
+  }
+
+  /** The POST that makes the item of a path parameter. An account holds everything and cannot be deleted, so none is made. */
+  parentOf(collection: string): Operation | undefined {
+    const item = `${shapeOf(collection)}/{}`;
+    const below = this.operations.filter(({ path }) => this.shape(path).startsWith(`${item}/`));
+    const isAccount =
+      below.length >= ACCOUNT_SHARE * this.operations.length &&
+      !this.operations.some(({ method, path }) => method === 'DELETE' && this.shape(path) === item);
+    return isAccount ? undefined : this.creatorOf(collection);
+  }
+
+  /** A large spec asks for the same shapes many thousands of times. */
+  private shape(path: string): string {
+    const shape = this.shapes.get(path) ?? shapeOf(path);
+    this.shapes.set(path, shape);
+    return shape;
   }
 
   /** The POST whose result a field refers to, and where in that result: by the spec's links, or by the field's name. */

@@ -7,6 +7,7 @@ import { statusIs } from '../draft.ts';
 import type { Operation } from '../openapi/operations.ts';
 import { Variables, variableName } from '../variables.ts';
 import { type Api, lastWord, singular, successOf, TOKEN } from './api.ts';
+import type { GivenVariables } from './given.ts';
 import { findProperty, flatten, propertiesOf } from './schema.ts';
 import { CannotMake } from './strings.ts';
 import { fieldsToSend, valueFor } from './values.ts';
@@ -23,7 +24,10 @@ export class Chain {
   constructor(
     private readonly api: Api,
     private readonly secrets: Set<string>,
-  ) {}
+    private readonly given: GivenVariables,
+  ) {
+    for (const { name } of given.all) this.variables.reserve(name);
+  }
 
   /** The step that calls a POST, which is added only once. */
   create(operation: Operation): JsonObject {
@@ -96,12 +100,12 @@ export class Chain {
 
   private urlOf({ path, parameters, basePaths }: Operation): string {
     const filled = path.replace(/\{([^}]*)\}/g, (_whole, name: string, at: number) => {
-      const creator = this.api.creatorOf(path.slice(0, at));
-      if (creator)
-        return this.resultOf(creator, findProperty(successOf(creator).schema, new RegExp(`^${variableName(name)}$`)));
+      const collection = path.slice(0, at);
+      const creator = this.api.parentOf(collection);
+      if (creator) return this.resultOf(creator, fieldNamed(name, successOf(creator).schema));
       const schema = parameters.find((one) => one.name === name)?.schema ?? {};
       if (schema.example === undefined && schema.enum === undefined)
-        throw new CannotMake(`no operation creates its {${name}}; give that parameter an example`);
+        return `{{${this.given.nameOf(collection, name)}}}`;
       return encodeURIComponent(asText(schema.example ?? valueFor(name, schema, this.variables)));
     });
     return (basePaths[0] ?? '') + filled;
@@ -111,7 +115,9 @@ export class Chain {
   private resultOf(creator: Operation, field?: string[]): string {
     const noun = singular(lastWord(creator.path));
     const { schema } = successOf(creator);
-    const trail = field ?? findProperty(schema, new RegExp(`^(?:_?id|uuid|${variableName(noun)}_?id)$`, 'i')) ?? ['id'];
+    const trail = field ??
+      findProperty(schema, new RegExp(`^(?:_?id|uuid|${variableName(noun)}_?id)$`, 'i')) ??
+      fieldNamed('sid', schema) ?? ['id'];
     const step = this.create(creator);
     const [extract, path] = [objectOf(step.extract), pathOf(trail)];
     const name =
@@ -132,7 +138,10 @@ export class Chain {
     };
     const { logIn, signUp } = this.api;
     const name = textOf(scheme.name) ?? '';
-    if (scheme.type === 'apiKey' && !/^authorization$/i.test(name)) {
+    // Swagger 2 has no bearer scheme, so its specs declare a key and say in words what goes before the login's token.
+    const isLoginToken =
+      /\bbearer\b/i.test(asText(scheme.description ?? '')) && logIn && signUp && /^authorization$/i.test(name);
+    if (scheme.type === 'apiKey' && !isLoginToken) {
       if (scheme.in === 'cookie') headers.Cookie = `${name}=${secret('api_key')}`;
       else (scheme.in === 'query' ? query : headers)[name] = secret('api_key');
     } else if (/^basic$/i.test(asText(scheme.scheme ?? scheme.type ?? '')))
@@ -141,6 +150,13 @@ export class Chain {
       headers.Authorization = `Bearer ${this.resultOf(logIn, findProperty(successOf(logIn).schema, TOKEN))}`;
     else headers.Authorization = `Bearer ${secret('token')}`;
   }
+}
+
+/** The field of that name, or else one that differs only in its spelling: `call_sid` for `CallSid`. */
+function fieldNamed(name: string, schema: Json | undefined): string[] | undefined {
+  const plain = (word: string) => word.replace(/[\W_]/g, '').toLowerCase();
+  const alike = Object.keys(propertiesOf(schema)).find((field) => plain(field) === plain(name));
+  return findProperty(schema, new RegExp(`^${variableName(name)}$`)) ?? (alike === undefined ? undefined : [alike]);
 }
 
 export function sentBy({ body, form, multipart }: JsonObject): JsonObject {

@@ -5,15 +5,17 @@ import { type Drafts, draftOf, statusIs } from '../draft.ts';
 import type { Operation } from '../openapi/operations.ts';
 import { Api, lastWord, shapeOf, singular, successOf } from './api.ts';
 import { Chain, echoes, sentBy } from './chain.ts';
+import { type GivenVariable, GivenVariables } from './given.ts';
 import { requiredOf } from './schema.ts';
 import { CannotMake } from './strings.ts';
 
 /** One chained suite for each resource. */
-export function generateSuites(operations: readonly Operation[]): Drafts {
+export function generateSuites(operations: readonly Operation[]): Drafts & { given: GivenVariable[] } {
   const api = new Api(operations);
+  const given = new GivenVariables(api);
   const drafts: Drafts = { suites: [], leftOut: [], secrets: new Set() };
   for (const [collection, own] of api.resources()) {
-    const chain = new Chain(api, drafts.secrets);
+    const chain = new Chain(api, drafts.secrets, given);
     new Resource(collection, own, api, chain, drafts.leftOut).write();
     const name =
       collection
@@ -27,7 +29,8 @@ export function generateSuites(operations: readonly Operation[]): Drafts {
     );
     if (chain.steps.length > 0) drafts.suites.push(draftOf(name, variables, chain.steps));
   }
-  return drafts;
+  const used = new Set(drafts.suites.flatMap(({ steps }) => placeholdersIn(steps)));
+  return { ...drafts, given: given.all.filter(({ name }) => used.has(name)) };
 }
 
 class Resource {
@@ -103,7 +106,7 @@ class Resource {
   private attempt(operation: Operation | undefined, write: (operation: Operation) => void): void {
     if (operation === undefined || this.givenUp.has(operation)) return;
     try {
-      // An example names somebody's real data.
+      // An example or a given variable names somebody's real data.
       if (operation.method !== 'GET' && !this.isOwnData(operation))
         throw new CannotMake('it would change data that the suite did not create');
       write(operation);
@@ -116,7 +119,9 @@ class Resource {
 
   private isOwnData({ method, path, security }: Operation): boolean {
     const last = path.lastIndexOf('{');
-    if (last !== -1) return method === 'POST' || this.api.creatorOf(path.slice(0, last)) !== undefined;
+    // A POST to an item itself updates it, and a POST to a path below an item adds to it.
+    const adds = method === 'POST' && !shapeOf(path).endsWith('}');
+    if (last !== -1) return adds || this.api.parentOf(path.slice(0, last)) !== undefined;
     return (
       method === 'POST' ||
       (security.length > 0 && /\/(?:me|sessions?|log-?out)\b/i.test(path) && this.api.signUp !== undefined)

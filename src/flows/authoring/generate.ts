@@ -1,5 +1,6 @@
 import { CoverageTally } from '../../authoring/coverage/tally.ts';
 import type { Draft, Drafts } from '../../authoring/draft.ts';
+import type { GivenVariable } from '../../authoring/generate/given.ts';
 import { generateSuites } from '../../authoring/generate/suites.ts';
 import { readOperations } from '../../authoring/openapi/operations.ts';
 import type { Coverage } from '../../report/coverage.ts';
@@ -19,6 +20,8 @@ import { filesFor, type WriteOptions, type Written } from './write.ts';
 
 export interface Generated extends Written {
   ok: boolean;
+  /** Path parameters that no operation creates, to pass with `--var`. */
+  variables: GivenVariable[];
   /** Whether the suites were run, and their responses taken from the app. */
   validated: boolean;
   not_covered: Drafts['leftOut'];
@@ -40,14 +43,14 @@ export async function generate(
       ? operation
       : { ...operation, basePaths: operation.basePaths.map((base) => (appPath.endsWith(base) ? '' : base)) },
   );
-  const { suites: drafts, leftOut, secrets } = generateSuites(operations);
+  const { suites: drafts, leftOut, secrets, given: variables } = generateSuites(operations);
   const files = filesFor(drafts, options, session);
   const tally = new CoverageTally(spec, session.secrets, baseUrl);
   const context = baseUrl && (await openContext(options, session));
 
   const checked: Checked[] = [];
   try {
-    const given = new Set(context?.variables.keys() ?? secrets);
+    const given = new Set(context?.variables.keys() ?? [...secrets, ...variables.map(({ name }) => name)]);
     for (const [index, draft] of drafts.entries()) checked.push(await check(draft, files[index] ?? '', given, context));
   } finally {
     context?.close();
@@ -62,6 +65,7 @@ export async function generate(
     ok: violations.length === 0 && files.length > 0,
     files,
     secrets: [...secrets],
+    variables,
     validated: context !== undefined,
     not_covered: leftOut,
     violations,
