@@ -17,16 +17,17 @@ echo done
   const work = project({ 'calls.sh': script });
   await promisify(execFile)('bash', ['calls.sh'], { cwd: work.dir, env: cleanEnv() });
   const { json } = await work.run(['import', 'curl', 'calls.sh', '--json']);
-  expect(json).toMatchObject({ base_url: app.url, secrets: ['api_key', 'token', 'basic_auth'] });
+  expect(json).toMatchObject({ base_url: app.url, secrets: ['api_key', 'token', 'password'] });
   expect(json.not_imported).toEqual([
     { request: 'line 4', reason: 'the option --retry is not carried over' },
     { request: 'line 5', reason: 'it is no curl command' },
   ]);
   expect(work.everything('reprise')).not.toContain('hush');
 
-  const secrets = ['api_key=hush-query', 'token=hush-token', `basic_auth=${btoa('ada:hush-pass')}`].flatMap(
-    (secret) => ['--secret', secret],
-  );
+  const secrets = ['api_key=hush-query', 'token=hush-token', 'password=hush-pass'].flatMap((secret) => [
+    '--secret',
+    secret,
+  ]);
   expect((await work.run(['test-suite', '--base-url', app.url, ...secrets])).code).toBe(0);
   const seen = app.requests.map(({ method, url, body, headers }) => [
     method,

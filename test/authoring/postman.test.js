@@ -89,6 +89,11 @@ test('each usual line passes and fails where Newman does', async () => {
     ['pm.expect(j.year).to.not.equal(-1)', '-1', '1974'],
     ['pm.expect(j.tags).to.deep.equal(["novel", "utopia"])', '"novel", ', ''],
     ['pm.expect(j["tags"][1]).to.equal(`utopia`)', '[1]', '[0]'],
+    ['pm.expect(j.tags).to.eql(["novel", "utopia"])', 'eql', 'equal'],
+    ['pm.expect(j).to.have.deep.property("tags", ["novel", "utopia"])', 'deep.', ''],
+    ['pm.expect(pm.response.code).to.eql(200)', '200', '"200"'],
+    ['pm.expect(j.year).to.be.a("number")', 'number', 'integer'],
+    ['pm.expect(j.title).to.have.length.above(3)', '3', '300'],
     ['pm.expect(j.lent).to.be.false', 'false', 'true'],
     ['pm.expect(j).to.have.property("id", 1)', '1)', '2)'],
     ['pm.expect(j).to.have.property("tags").that.is.an("array")', 'array', 'object'],
@@ -150,7 +155,7 @@ test('auth and bodies are sent as Newman sends them, credentials stay out, and t
     at(
       'odd',
       { auth: { type: 'noauth' } },
-      'if (pm.response.code) pm.test("a", () => {});\npm.test("b", () => { pm.expect(1 + 1).to.eql(2) })',
+      'postman.setNextRequest(null);\npm.test("b", () => { pm.expect(_.size([])).to.eql(0) })',
     ),
   ];
   const collection = {
@@ -160,7 +165,7 @@ test('auth and bodies are sent as Newman sends them, credentials stay out, and t
   };
   const environment = { values: [{ key: 'pass', value: 'hush-token' }] };
   await runNewman(collection, environment);
-  const secrets = ['pass=hush-token', `basic_auth=${btoa('ada:hush-pass')}`, 'api_key=hush-key'].flatMap((secret) => [
+  const secrets = ['pass=hush-token', 'password=hush-pass', 'api_key=hush-key'].flatMap((secret) => [
     '--secret',
     secret,
   ]);
@@ -174,8 +179,8 @@ test('auth and bodies are sent as Newman sends them, credentials stay out, and t
   expect(seen.slice(4)).toEqual(seen.slice(0, 4));
   expect(work.everything('reprise')).not.toContain('hush');
   expect(result.not_imported).toEqual([
-    { request: 'odd', reason: expect.stringContaining('if (pm.response.code)') },
-    { request: 'odd', reason: expect.stringContaining('pm.expect(1 + 1)') },
+    { request: 'odd', reason: expect.stringContaining('setNextRequest') },
+    { request: 'odd', reason: expect.stringContaining('pm.expect(_.size') },
   ]);
 });
 
@@ -187,10 +192,8 @@ const importOnly = async (collection) => {
 
 test('a line that would mean something else here is listed, and becomes no assertion', async () => {
   const lines = [
-    'pm.expect(j.tags).to.equal(["novel"])',
-    'pm.expect(j).to.have.property("tags", ["novel"])',
-    'pm.expect(pm.response.code).to.eql("200")',
-    'pm.expect(j.year).to.be.a("integer")',
+    'pm.expect(j.id === 1)',
+    'pm.expect(j).to.have.nested.property("a.b")',
     'pm.test("t", () => { const j = other(); pm.expect(j.id).to.eql(1) })',
     'pm.variables.set("z", 1); pm.variables.set("z", 2)',
   ];
@@ -201,13 +204,16 @@ test('a line that would mean something else here is listed, and becomes no asser
 });
 
 test("a test's own names end with it, and what it sets does not reach its own request", async () => {
-  const code = `const j = pm.response.json(); pm.test("t", () => { const j = pm.response.json().inner });
+  const code = `const j = pm.response.json(); pm.test("t", () => { const j = pm.response.json().inner; pm.expect(j.id).to.eql(2) });
     pm.expect(j.id).to.eql(1); pm.variables.set("page", 2)`;
   const { suite, not_imported } = await importOnly({
     variable: [{ key: 'page', value: '1' }],
     item: [item('a', 'http://localhost:1/{{page}}', code)],
   });
-  expect(suite).toMatchObject({ variables: { page: '1' }, steps: [{ assert: [{ key: '$.id' }] }] });
+  expect(suite).toMatchObject({
+    variables: { page: '1' },
+    steps: [{ assert: [{ key: '$.inner.id' }, { key: '$.id' }] }],
+  });
   expect(not_imported).toEqual([{ request: 'a', reason: 'setting {{page}} anew at this request' }]);
 });
 

@@ -1,10 +1,11 @@
 import { parseJson, stringifyJson } from '../../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../../json/value.ts';
-import { type Header, headerValue } from '../../runner/http/message.ts';
+import { type Header, headerValue, withoutHeaders } from '../../runner/http/message.ts';
 import { asLiteral } from '../../suite/template.ts';
 import { percentDecoded } from '../../system/escapes.ts';
 import { fieldsOf } from '../../system/fields.ts';
 import { isSecretHeader } from '../../system/secrets.ts';
+import { AWS_HEADERS, type AwsLogin, awsAuth, awsLoginIn } from './auth.ts';
 import { isCredential, mapCredentials, type SecretVariables } from './credentials.ts';
 
 /** A request as a HAR or a curl line has it: every value in it is a literal. */
@@ -14,6 +15,8 @@ export interface SeenRequest {
   headers: Header[];
   body?: string | undefined;
   multipart?: JsonObject | undefined;
+  /** A request with this is signed anew. */
+  aws?: AwsLogin | undefined;
 }
 
 /** A browser or a client adds these by itself, and so will the runner. */
@@ -31,14 +34,14 @@ export function methodOf(written: string | undefined): string | undefined {
   return /^[A-Z][A-Z_-]*$/.test(method) ? method : undefined;
 }
 
-export const basicAuth = (login: string): Header => ['Authorization', `Basic ${Buffer.from(login).toString('base64')}`];
+const basicAuth = (login: string): Header => ['Authorization', `Basic ${Buffer.from(login).toString('base64')}`];
 
 /** The placeholder for a value that an earlier answer gave, if one did. `key` is the name under which it is sent. */
 export type Flow = (value: string, key: string) => string | undefined;
 
 /** The step's request. Its URL is relative when it is at `origin`. */
 export function stepOf(
-  { method, url, headers, body, multipart }: SeenRequest,
+  { method, url, headers, body, multipart, aws = awsLoginIn(headers) }: SeenRequest,
   origin: string,
   secrets: SecretVariables,
   flow: Flow = () => undefined,
@@ -55,8 +58,9 @@ export function stepOf(
     .split('/')
     .map((segment, index, all) => flow(percentDecoded(segment), `/${all[index - 1]}`) ?? segment)
     .join('/');
-  const login = url.username || url.password ? [basicAuth(percentDecoded(`${url.username}:${url.password}`))] : [];
-  const kept = [...headers, ...login].filter(
+  const login =
+    !aws && (url.username || url.password) ? [basicAuth(percentDecoded(`${url.username}:${url.password}`))] : [];
+  const kept = [...withoutHeaders(headers, aws ? AWS_HEADERS : []), ...login].filter(
     ([name]) => !isAutomatic(name) && !(multipart && /^content-type$/i.test(name)),
   );
   const step: JsonObject = { name: `${method} ${path}`, method, url: (url.origin === origin ? '' : url.origin) + path };
@@ -68,6 +72,7 @@ export function stepOf(
         : (flow(value, name) ?? asLiteral(value));
     step.headers = Object.fromEntries(kept.map(([name]) => [name, written(name, headerValue(kept, name) ?? '')]));
   }
+  if (aws) step.auth = awsAuth(aws, secrets);
   const json = body && /^\s*[[{]/.test(body) ? parseJson(body) : undefined;
   const isForm = /urlencoded/i.test(headerValue(headers, 'content-type') ?? '');
   if (multipart) step.multipart = templated(multipart);

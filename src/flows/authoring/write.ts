@@ -29,8 +29,13 @@ export function filesFor(drafts: readonly Draft[], { dir, testDir, force }: Writ
     for (let number = 2; files.includes(file); number++) file = `${folder}/${slugOf(name)}-${number}.yaml`;
     files.push(file);
   }
-  const taken = force ? [] : files.filter(isTaken);
-  if (taken.length === 0) return files;
+  if (!force) refuseTaken(files);
+  return files;
+}
+
+export function refuseTaken(files: readonly string[]): void {
+  const taken = files.filter(isTaken);
+  if (taken.length === 0) return;
   throw new Refusal(
     `nothing was written, because these exist: ${taken.join(', ')}. Pass --force to replace them, or --dir with another folder.`,
   );

@@ -1,13 +1,17 @@
+import { STATUS_CODES } from 'node:http';
 import { pathOf } from '../../../json/path/parse.ts';
 import { asText, stringifyJson } from '../../../json/text.ts';
 import { isObject, isScalar, type Json, type JsonObject, mapValues } from '../../../json/value.ts';
+import { compileSchema } from '../../../runner/assert/json-schema.ts';
+import { SuiteFault } from '../../../runner/faults.ts';
 import type { Trail } from '../../../suite/noise.ts';
-import { type Node, type Term, type Terms, Unknown } from './terms.ts';
+import { placeholdersIn } from '../../../suite/template.ts';
+import { type Node, patternOf, type Term, type Terms, Unknown } from './terms.ts';
 
 // Chai's words about a value. What they become must fail wherever Chai does, also where Chai refuses a value's type.
 
 const CONSTANTS: Record<string, Json> = { true: true, false: false, null: null };
-const COMPARISONS: Record<string, string> = {
+export const COMPARISONS: Record<string, string> = {
   above: '>',
   gt: '>',
   greaterThan: '>',
@@ -18,6 +22,13 @@ const COMPARISONS: Record<string, string> = {
   gte: '>=',
   most: '<=',
   lte: '<=',
+};
+
+const ORDERS: Record<string, string> = {
+  '>': 'json_greater_than',
+  '<': 'json_less_than',
+  '>=': 'json_at_least',
+  '<=': 'json_at_most',
 };
 
 export interface Link {
@@ -52,23 +63,35 @@ function comparable(value: Json, deep: boolean): Json {
   throw new Unknown();
 }
 
-function patternOf({ word, args: [first] = [] }: Link): string | undefined {
-  if (word !== 'match' || first?.type !== 'Literal' || !first.regex) return undefined;
-  const flags = first.regex.flags.replace(/[^ims]/g, '');
-  return (flags && `(?${flags})`) + first.regex.pattern;
+/** For an operator such as `>=`. */
+export function comparison(subject: Term, operator: string, limit: Json): JsonObject[] {
+  if (subject.kind !== 'json' || typeof limit !== 'number') throw new Unknown();
+  return [{ type: ORDERS[operator] ?? '', key: pathOf(subject.trail), expected: limit }];
 }
 
-const isInclusion = (word: string) => /^(?:includes?|contains?|string)$/.test(word);
+/** Postman passes over what it does not know in a schema. Here that is an error, which would stop the whole suite. */
+export function schemaAssertion(key: string, schema: Json): JsonObject {
+  try {
+    compileSchema(schema);
+  } catch (error) {
+    throw error instanceof SuiteFault ? new Unknown() : error;
+  }
+  return { type: 'schema', ...(key !== '$' && { key }), expected: schema };
+}
+
+export const isInclusion = (word: string) => /^(?:includes?|contains?|string)$/.test(word);
 
 export function aboutValue(subject: Term, link: Link, terms: Terms, flags: Flags): JsonObject[] {
   const { word, args: [first] = [] } = link;
   const only = (assertion: JsonObject) => [negated(assertion, flags.not)];
+  if (subject.kind === 'reason' && /^(?:eqls?|eq|equals?)$/.test(word))
+    return only(statusNamed((reason) => reason === terms.value(first)));
   if (/^(?:eqls?|eq|equals?)$/.test(word))
     return only(equality(subject, comparable(terms.value(first), flags.deep || word.startsWith('eql'))));
   if (Object.hasOwn(CONSTANTS, word)) return only(equality(subject, CONSTANTS[word] ?? null));
   if (subject.kind === 'json') return aboutJson(subject.trail, link, terms, flags);
 
-  const pattern = patternOf(link);
+  const pattern = word === 'match' ? patternOf(first) : undefined;
   if (subject.kind === 'status' && word === 'oneOf')
     return only({ type: 'status_code_in', expected: statusOf(terms.value(first)) });
   if (subject.kind === 'time' && Object.hasOwn(COMPARISONS, word) && COMPARISONS[word]?.startsWith('<'))
@@ -118,17 +141,21 @@ function aboutJson(trail: Trail, link: Link, terms: Terms, { not, deep }: Flags)
       ...(not ? owner(trail.slice(0, -1)) : []),
       holds(word === 'ok' ? 'Boolean(value)' : 'value !== undefined && value !== null'),
     ];
-  if (Object.hasOwn(COMPARISONS, word))
-    return [holds(`value ${COMPARISONS[word]} ${Number(terms.literal(first))}`, 'typeof value === "number"')];
+  if (Object.hasOwn(COMPARISONS, word)) {
+    const assertions = comparison({ kind: 'json', trail }, COMPARISONS[word] ?? '', terms.value(first));
+    return [{ type: 'json_type', key, expected: 'number' }, ...assertions.flatMap(only)];
+  }
   if (word === 'oneOf') return only({ type: 'schema', key, expected: { enum: terms.value(first) } });
   if (isInclusion(word)) {
     // json_contains would also find a text inside an element, or a part of a member, and Chai does not.
     const part = terms.value(first);
     if (!isScalar(part)) return [{ type: 'schema', key, expected: including(part, { not, deep }) }];
+    // The function for the rest of the script knows a variable's type, and this one does not.
+    if (placeholdersIn(part).length > 0) throw new Unknown();
     const kinds = `typeof value === "string"${word === 'string' ? '' : ' || Array.isArray(value)'}`;
     return [holds(`value.includes(${stringifyJson(part)})`, `(${kinds})`)];
   }
-  const pattern = patternOf(link);
+  const pattern = word === 'match' ? patternOf(first) : undefined;
   if (pattern) return only({ type: 'json_matches', key, expected: pattern });
   throw new Unknown();
 }
@@ -140,4 +167,10 @@ function including(part: Json, { not, deep }: Flags): JsonObject {
   const members = { type: 'object', required: Object.keys(part), properties };
   const schema = deep ? { anyOf: [members, { type: 'array', contains: { const: part } }] } : members;
   return not ? { type: ['object', 'array'], not: schema } : schema;
+}
+
+export function statusNamed(fits: (reason: string) => boolean): JsonObject {
+  const codes = Object.entries(STATUS_CODES).flatMap(([code, reason = '']) => (fits(reason) ? Number(code) : []));
+  if (codes.length === 0) throw new Unknown();
+  return { type: 'status_code_in', expected: codes };
 }

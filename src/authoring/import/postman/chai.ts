@@ -1,9 +1,12 @@
 import { asText } from '../../../json/text.ts';
-import { isObject, type JsonObject } from '../../../json/value.ts';
-import { aboutValue, equality, type Link, negated } from './chai-values.ts';
-import { type Node, type Terms, Unknown } from './terms.ts';
+import { isObject, type Json, type JsonObject } from '../../../json/value.ts';
+import { parseTemplate, wholePlaceholder } from '../../../suite/template.ts';
+import { aboutValue, equality, type Link, negated, schemaAssertion } from './chai-values.ts';
+import { assertionsFor } from './conditions.ts';
+import { dottedName } from './syntax.ts';
+import { type Node, type Terms, Unknown, unlessUnknown } from './terms.ts';
 
-const FILLERS = new Set('to be been is that which and has have with at of same but does'.split(' '));
+export const FILLERS = new Set('to be been is that which and has have with at of same but does'.split(' '));
 const STATUS_WORDS: Record<string, number> = {
   ok: 200,
   created: 201,
@@ -26,8 +29,14 @@ export function assertionsOf(node: Node, terms: Terms): JsonObject[] {
   const links = linksOf(node);
   const [root, start, ...rest] = links;
   if (root?.word !== 'pm' || (start?.word !== 'expect' && start?.word !== 'response')) throw new Unknown();
-  const isResponse = !start.args?.[0] || terms.nameOf(start.args[0]) === 'pm.response';
-  let subject = isResponse ? undefined : terms.of(start.args?.[0]);
+  const [written] = start.args ?? [];
+  const words = rest.flatMap(({ word }) => (FILLERS.has(word) ? [] : word)).join('.');
+  // As in `pm.expect(tv4.validate(json, schema)).to.be.true`.
+  if (written?.type === 'CallExpression' && words === 'true' && !unlessUnknown(() => terms.of(written)))
+    return assertionsFor(written, terms);
+  let subject = isAboutResponse(start) ? undefined : terms.of(written);
+  // An assertion that something is absent fails where its parent is missing too, and such a check would not.
+  if (subject?.kind === 'json' && subject.isGuarded && /\b(?:not|undefined)\b/.test(words)) throw new Unknown();
   const flags = { not: false, deep: false };
   const assertions = rest.flatMap((link) => {
     if (link.word === 'not' || link.word === 'deep') {
@@ -50,7 +59,11 @@ export function assertionsOf(node: Node, terms: Terms): JsonObject[] {
   return assertions;
 }
 
-function linksOf(node: Node): Link[] {
+export function isAboutResponse({ word, args: [subject] = [] }: Link): boolean {
+  return word === 'response' || (subject !== undefined && dottedName(subject) === 'pm.response');
+}
+
+export function linksOf(node: Node): Link[] {
   if (node.type === 'Identifier') return [{ word: node.name }];
   if (node.type === 'MemberExpression' && !node.computed && node.property.type === 'Identifier')
     return [...linksOf(node.object), { word: node.property.name }];
@@ -59,9 +72,16 @@ function linksOf(node: Node): Link[] {
   return [...links.slice(0, -1), { word: links.at(-1)?.word ?? '', args: node.arguments }];
 }
 
+/** Chai takes a text for the name of a status, so only a variable that may be a number will do. */
+function isVariable(value: Json | undefined, { around }: Terms): boolean {
+  const variable = typeof value === 'string' ? wholePlaceholder(parseTemplate(value)) : undefined;
+  return variable !== undefined && around.kindOf(variable) !== 'text';
+}
+
 function aboutResponse({ word, args = [] }: Link, terms: Terms): JsonObject {
   const [first, second] = args.map((arg) => terms.value(arg));
-  if (word === 'status' && typeof first === 'number') return { type: 'status_code', expected: first };
+  if (word === 'status' && (typeof first === 'number' || isVariable(first, terms)))
+    return { type: 'status_code', expected: first ?? null };
   const named =
     word === 'status'
       ? asText(first ?? '')
@@ -79,6 +99,6 @@ function aboutResponse({ word, args = [] }: Link, terms: Terms): JsonObject {
     return second === undefined
       ? { type: 'json_exists', key: first }
       : equality({ kind: 'json', trail: first.match(/[^.[\]]+/g) ?? [] }, second);
-  if (word === 'jsonSchema' && isObject(first)) return { type: 'schema', expected: first };
+  if (word === 'jsonSchema' && isObject(first)) return schemaAssertion('$', first);
   throw new Unknown();
 }

@@ -5,15 +5,19 @@ import { isGenerator } from '../../../suite/model.ts';
 import { isBuiltIn, placeholdersIn } from '../../../suite/template.ts';
 import type { Secrets } from '../../../system/secrets.ts';
 import { clip } from '../../../system/words.ts';
-import { type Drafts, draftOf, type ImportedDrafts } from '../../draft.ts';
+import { type CheckCount, type Drafts, draftOf, type ImportedDrafts } from '../../draft.ts';
 import { variableName } from '../../variables.ts';
+import type { Attachments } from '../attachments.ts';
 import { isCredential, SecretVariables, withoutCredentials } from '../credentials.ts';
+import type { Reading } from './auth.ts';
+import type { Data } from './data.ts';
 import { type FiledStep, suitesOf } from './folders.ts';
 import { entriesOf } from './lists.ts';
 import { makeRelative } from './origins.ts';
 import { requestOf } from './request.ts';
-import { readScript } from './script.ts';
+import { countChecks, readScript } from './script.ts';
 import { Templates } from './templates.ts';
+import type { Surroundings, VariableKind } from './terms.ts';
 
 /** What a request has from the folders around it. */
 interface Inherited {
@@ -23,30 +27,57 @@ interface Inherited {
   events: JsonObject[];
 }
 
-export function importPostman(collection: JsonObject, environment: JsonObject, known: Secrets): ImportedDrafts {
-  return new Collection(known).read(collection, environment);
+/** A variable that the script of a step sets only under a condition. */
+interface ConditionalExtract {
+  index: number;
+  variable: string;
 }
+
+interface Exported {
+  collection: JsonObject;
+  environment: JsonObject;
+  data: Data | undefined;
+}
+
+export function importPostman(exported: Exported, known: Secrets, attachments: Attachments): ImportedDrafts {
+  return new Collection(known, attachments, exported.data).read(exported);
+}
+
+const codeOf = (script: Json | undefined) => oneOrMany(objectOf(script).exec ?? '').join('\n');
 
 class Collection {
   private readonly leftOut: Drafts['leftOut'] = [];
   private readonly values = new Map<string, Json>();
+  private readonly kinds = new Map<string, VariableKind>();
+  private readonly takenAsUnset = new Set<string>();
+  private readonly checks: CheckCount = { carried: 0, total: 0, requests_left_unchecked: [] };
+  private readonly conditional: ConditionalExtract[] = [];
   private readonly inCredentials = new Set<string>();
   private readonly steps: FiledStep[] = [];
   private readonly secrets: SecretVariables;
 
-  constructor(private readonly known: Secrets) {
+  constructor(
+    private readonly known: Secrets,
+    private readonly attachments: Attachments,
+    private readonly data: Data | undefined,
+  ) {
     this.secrets = new SecretVariables(known);
   }
 
-  read(collection: JsonObject, environment: JsonObject): ImportedDrafts {
+  read({ collection, environment }: Exported): ImportedDrafts {
     this.readVariables([...entriesOf(collection.variable), ...entriesOf(environment.values)]);
+    for (const [column, kind] of this.data?.columns ?? []) {
+      if (!this.values.delete(column)) this.secrets.variables.reserve(column);
+      this.kinds.set(column, kind);
+    }
     this.readItem({ ...collection, name: null }, { folders: [], auth: undefined, behaviour: {}, events: [] });
+    for (const extract of this.conditional) this.settleConditional(extract);
     this.findSecrets();
     const all = this.steps.map(({ step }) => step);
     const baseUrl = makeRelative(all, this.values, this.secrets);
     const groups = suitesOf(textOf(objectOf(collection.info).name) ?? 'collection', this.steps);
-    const suites = groups.map(([name, steps]) => draftOf(name, this.variablesFor(steps), steps));
-    return { suites, leftOut: this.leftOut, secrets: this.secrets.names, baseUrl };
+    const suites = groups.map(([name, steps]) => draftOf(name, this.variablesFor(steps), steps, this.data?.path));
+    return { suites, leftOut: this.leftOut, secrets: this.secrets.names, baseUrl, checks: this.checks };
   }
 
   private readVariables(entries: JsonObject[]): void {
@@ -62,6 +93,7 @@ class Collection {
       spellings.set(variable, written);
       if (!this.values.has(variable)) this.secrets.variables.reserve(variable);
       this.values.set(variable, typeof value === 'string' ? templates.text(value) : value);
+      this.kinds.set(variable, typeof value === 'string' ? 'text' : 'typed');
       if (type === 'secret') this.inCredentials.add(variable);
     }
   }
@@ -83,31 +115,80 @@ class Collection {
     const lost: string[] = [];
     const note = (reason: string) => void lost.push(clip(this.known.mask(reason), 300));
     const templates = new Templates(note);
-    const reading = { templates, secrets: this.secrets, inCredentials: this.inCredentials, note };
+    const { secrets, attachments, inCredentials } = this;
+    const reading = { templates, secrets, attachments, inCredentials, note };
     const request = requestOf(item.request, inherited.auth, inherited.behaviour, reading);
     if (typeof request === 'string') {
       this.leftOut.push({ request: name, reason: request });
+      for (const { script } of inherited.events) this.checks.total += countChecks(codeOf(script));
       return;
     }
 
     const step: JsonObject = { name, ...request };
-    const assert: JsonObject[] = [];
-    const extract: JsonObject = {};
-    for (const { listen, script } of inherited.events) {
-      if (objectOf(script).src) note(`its ${listen} script, which is kept outside the collection`);
-      const parts = readScript(oneOrMany(objectOf(script).exec ?? '').join('\n'), templates);
-      for (const line of parts.unknown) note(`in its ${listen} script: ${withoutCredentials(line)}`);
-      const sent = listen === 'test' ? [step] : [];
-      for (const [variable, value] of parts.variables) this.setByScript(variable, value, sent, note);
-      assert.push(...parts.assert);
-      Object.assign(extract, parts.extract);
-    }
+    const fromScripts = this.readScripts(step, inherited.events, around.events.length, reading);
     if (lost.length > 0) step.description = `Not carried over: ${lost.join('; ')}`;
     this.leftOut.push(...[...new Set(lost)].map((reason) => ({ request: name, reason })));
-    this.steps.push({
-      folder: around.folders[0] ?? '',
-      step: { ...step, ...(Object.keys(extract).length > 0 && { extract }), ...(assert.length > 0 && { assert }) },
-    });
+    this.steps.push({ folder: around.folders[0] ?? '', step: { ...step, ...fromScripts } });
+  }
+
+  /** Returns the keys that they add to the step. The first `inherited` events are those of its folders. */
+  private readScripts(
+    step: JsonObject,
+    events: JsonObject[],
+    inherited: number,
+    { templates, note }: Reading,
+  ): JsonObject {
+    const [keys, extract]: [JsonObject, JsonObject] = [{}, {}];
+    const assert: JsonObject[] = [];
+    const shared: Omit<Surroundings, 'isBeforeRequest' | 'isOwn'> = {
+      templates,
+      set: new Map(),
+      kindOf: (variable) => this.kinds.get(variable),
+      learn: (variable, kind) => void this.kinds.set(variable, kind),
+    };
+    const before = this.checks.total;
+    const runsEarlier = (a: JsonObject, b: JsonObject) => Number(a.listen === 'test') - Number(b.listen === 'test');
+    for (const event of events.toSorted(runsEarlier)) {
+      const { listen, script } = event;
+      if (objectOf(script).src) note(`its ${listen} script, which is kept outside the collection`);
+      const isBeforeRequest = listen !== 'test';
+      const parts = readScript(codeOf(script), {
+        ...shared,
+        isBeforeRequest,
+        isOwn: events.indexOf(event) >= inherited,
+      });
+      for (const line of parts.unknown) note(`in its ${listen} script: ${withoutCredentials(line)}`);
+      for (const variable of parts.takenAsUnset) this.noteUnset(variable);
+      for (const [variable, value] of parts.variables)
+        this.setByScript(variable, value, isBeforeRequest ? [] : [step], note);
+      for (const variable of parts.conditional) this.conditional.push({ index: this.steps.length, variable });
+      assert.push(...parts.assert);
+      Object.assign(extract, parts.extract);
+      Object.assign(keys, parts.step);
+      this.checks.total += parts.checks.total;
+      this.checks.carried += parts.checks.carried;
+    }
+    if (this.checks.total > before && assert.length === 0)
+      this.checks.requests_left_unchecked.push(asText(step.name ?? ''));
+    return { ...keys, ...(Object.keys(extract).length > 0 && { extract }), ...(assert.length > 0 && { assert }) };
+  }
+
+  /** An extract fails its step when the value is missing, so it stays only where a later step needs it. */
+  private settleConditional({ index, variable }: ConditionalExtract): void {
+    const [own = {}, ...later] = this.steps.slice(index).map(({ step }) => step);
+    const extract = objectOf(own.extract);
+    if (placeholdersIn(later).includes(variable)) {
+      const reason = `the condition around setting {{${variable}}}: the step now fails when that value is missing`;
+      this.leftOut.push({ request: asText(own.name ?? ''), reason });
+    } else delete extract[variable];
+    if (Object.keys(extract).length === 0) delete own.extract;
+  }
+
+  private noteUnset(variable: string): void {
+    if (this.takenAsUnset.has(variable)) return;
+    this.takenAsUnset.add(variable);
+    const reason = `the conditions on {{${variable}}}: it has no value, so they were decided as if it is never set`;
+    this.leftOut.push({ request: 'the variables', reason });
   }
 
   /** A suite's variables are set once, before its first step. */
@@ -135,7 +216,7 @@ class Collection {
     const variables: JsonObject = {};
     const seen = new Set<string>();
     const need = (name: string, request: string) => {
-      if (seen.has(name) || isBuiltIn(name) || this.secrets.names.has(name)) return;
+      if (seen.has(name) || isBuiltIn(name) || this.secrets.names.has(name) || this.data?.columns.has(name)) return;
       seen.add(name);
       const value = this.values.get(name);
       const isMade = placeholdersIn(value).length > 0 || isGenerator(value ?? null);
@@ -143,15 +224,15 @@ class Collection {
       else if (value === undefined)
         this.leftOut.push({
           request,
-          reason: `{{${name}}} has no value; pass --environment, or run with --var ${name}=VALUE`,
+          reason: `{{${name}}} has no value; pass --environment or --data, or run with --var ${name}=VALUE`,
         });
       else {
         for (const used of placeholdersIn(value)) need(used, request);
         variables[name] = value;
       }
     };
-    for (const { assert = null, extract, description: _description, ...request } of steps) {
-      for (const name of placeholdersIn([request, assert])) need(name, asText(request.name ?? ''));
+    for (const { assert = null, extract, name: title, description: _description, ...request } of steps) {
+      for (const name of placeholdersIn([request, assert])) need(name, asText(title ?? ''));
       for (const name of Object.keys(objectOf(extract))) seen.add(name);
     }
     return variables;

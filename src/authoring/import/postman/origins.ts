@@ -21,7 +21,8 @@ export function makeRelative(steps: JsonObject[], values: ReadonlyMap<string, Js
     if (extracted.has(/^\{\{(\w+)\}\}/.exec(url)?.[1] ?? '')) return [];
     const [, scheme, login, host = '', rest = ''] = PARTS.exec(url.replace(START, expand)) ?? [];
     // Only now does a login show that came with a variable.
-    if (login) step.headers = { Authorization: basic(percentDecoded(login), secrets), ...objectOf(step.headers) };
+    if (login && !step.auth)
+      step.headers = { Authorization: basic(percentDecoded(login), secrets), ...objectOf(step.headers) };
     const origin = (scheme ?? (host.startsWith('{{') ? '' : 'http://')) + host;
     return { step, origin, rest: rest.replace(/^\/\//, '/') };
   });

@@ -36,7 +36,9 @@ export function requestOf(
     headers.Authorization = basic(percentDecoded(login), reading.secrets);
     return '';
   });
-  authorise(objectOf(auth), { headers, query }, reading);
+  const login = authorise(objectOf(auth), { headers, query }, reading);
+  // In Postman, the authentication settings replace a header that is written out.
+  for (const name of Object.keys(headers)) if (login && /^authorization$/i.test(name)) delete headers[name];
   const hasBody = !BODILESS.test(method) || behaviour.disableBodyPruning === true;
   const content = contentOf(hasBody ? objectOf(request.body) : {}, reading);
   if (content.type && !Object.keys(headers).some((name) => /^content-type$/i.test(name)))
@@ -47,6 +49,7 @@ export function requestOf(
     url: textWithSecrets(url, reading),
     ...(behaviour.followRedirects === false && { follow_redirects: false }),
     ...Object.fromEntries(present),
+    ...(login && { auth: login }),
     ...content.fields,
   };
 }
@@ -72,7 +75,7 @@ function urlOf(written: Json | undefined): string {
 function contentOf(body: JsonObject, reading: Reading): { fields: JsonObject; type?: string | undefined } {
   const text = (value: string, key = '') =>
     isCredential(key) ? credential(key, value, reading) : textWithSecrets(value, reading);
-  const { mode, raw, urlencoded, formdata, graphql, options, disabled } = body;
+  const { mode, raw, urlencoded, formdata, graphql, file, options, disabled } = body;
   if (!mode || disabled || (mode === 'raw' && !raw)) return { fields: {} };
   if (mode === 'raw') {
     const [written, language] = [asText(raw ?? ''), String(objectOf(objectOf(options).raw).language)];
@@ -96,6 +99,11 @@ function contentOf(body: JsonObject, reading: Reading): { fields: JsonObject; ty
       },
     };
   }
+  const { src, content } = objectOf(file);
+  if (mode === 'file' && textOf(src))
+    return { fields: { body_file: reading.attachments.body(asText(src ?? ''), reading.note) } };
+  if (mode === 'file' && textOf(content))
+    return { fields: { body_file: reading.attachments.add('body', Buffer.from(asText(content ?? ''))) } };
   if (mode === 'graphql') {
     const { query = '', variables } = objectOf(graphql);
     return {
