@@ -137,13 +137,17 @@ test("Chai's words mean the same inside a loop", async () => {
 
 test('a variable keeps the meaning that it has in Postman', async () => {
   const first = `pm.globals.set("id", j.id); postman.setEnvironmentVariable("text", j.id);
-    pm.globals.set("code", j.code)`;
+    pm.globals.set("code", j.code); pm.globals.set("auth", "Key " + j.code.trim() + j.id.toString());
+    pm.globals.set("long", j.copies.find((copy) => copy.pages > 100).id + j.tags.length);
+    pm.globals.set("type", postman.getResponseHeader("Content-Type").split("/").pop())`;
   await compareWithNewman(
     [
       'tests.a = j.«code¦title» === postman.getEnvironmentVariable("text")',
       'if (j.id) tests.a = j.code «===¦!==» pm.globals.get("code")',
       'const id = pm.globals.get("id"); tests.a = [j].some((one) => one.«id¦lent» === id)',
       'pm.test("t", () => pm.expect([j.«id¦title»]).to.include(pm.globals.get("id")))',
+      'tests.a = pm.globals.get("auth") === "Key 7«7¦»"',
+      'tests.a = globals.type + pm.globals.get("long") === "json«4¦2»"',
       'pm.globals.set("name", j.author.name); if (j.id) tests.a = pm.globals.get("name") === "«Ada¦Bob»"',
     ],
     first,
@@ -157,6 +161,7 @@ test('a check that depends on a line which is left out is left out too, and coun
     returns: 'if (_.isEmpty(j)) return; tests.a = j.id === 7',
     callback: 'function look() { pm.expect(j.id).to.eql(7) } pm.sendRequest("/x", look)',
     variable: 'pm.environment.set("title", _.first(j.tags)); tests.a = j.title === environment.title',
+    fallback: 'pm.globals.set("next", j.next || 1); tests.a = globals.next > 0',
     'added method': 'tests.a = j.tags.isEmpty()',
     schema: 'tests.a = tv4.validate(j, {requird: ["id"]})',
     'no JavaScript': 'tests["a"] = = 1',
@@ -165,10 +170,10 @@ test('a check that depends on a line which is left out is left out too, and coun
   const items = Object.entries(scripts).map(([name, code]) => item(name, 'http://localhost:1/', PARSE + code));
   const { work, result, steps } = await importScripts([...items, item('no URL', {}, 'tests.a = true')]);
   const unchecked = Object.keys(scripts).slice(0, -1);
-  expect(result.checks).toEqual({ carried: 1, total: 11, requests_left_unchecked: unchecked });
+  expect(result.checks).toEqual({ carried: 1, total: 12, requests_left_unchecked: unchecked });
   expect(steps.filter(({ assert }) => !assert).map(({ name }) => name)).toEqual(unchecked);
   const { stdout } = await work.run(['import', 'postman', 'c.json', '--force']);
-  expect(stdout).toMatch(/Carried over 1 of 11 checks\.\n.*now have none.*\n {2}library\n/);
+  expect(stdout).toMatch(/Carried over 1 of 12 checks\.\n.*now have none.*\n {2}library\n/);
 });
 
 test('a condition on a variable that has no value is decided at once, and said so', async () => {

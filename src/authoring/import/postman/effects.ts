@@ -3,8 +3,9 @@ import { asText } from '../../../json/text.ts';
 import type { Json, JsonObject } from '../../../json/value.ts';
 import { variableName } from '../../variables.ts';
 import { isCallOf } from './checks.ts';
+import { generatorFor } from './computed.ts';
 import { dottedName, isFunction, nodesIn } from './syntax.ts';
-import { type Node, SETTER, type Term, type Terms, Unknown, type VariableKind } from './terms.ts';
+import { type Node, SETTER, type Term, type Terms, Unknown, unlessUnknown, type VariableKind } from './terms.ts';
 
 /** An expression with no name in it but these needs nothing of Postman, and runs as a generator. */
 const SELF_CONTAINED = /^(?:new|Date|Math|String|Number|parseInt)$/;
@@ -47,13 +48,38 @@ export class Effects {
     const code = node ? terms.textOf(node) : '';
     const names = code.replace(/"[^"]*"|'[^']*'|`[^`$]*\$\{|\}[^`$]*`/g, '').match(/(?<![.\w])[a-z_]\w*/gi) ?? [];
     const isGenerated = names.length > 0 && names.every((word) => SELF_CONTAINED.test(word));
-    const term: Term = isGenerated ? { kind: 'value', value: `function gen() { return ${code} }` } : terms.of(node);
+    const term: Term | undefined = isGenerated
+      ? { kind: 'value', value: `function gen() { return ${code} }` }
+      : unlessUnknown(() => terms.of(node));
+    if (term === undefined) {
+      this.compute(name, node);
+      terms.around.learn(variable, makesText ? 'stringified' : 'typed');
+      return;
+    }
     if (term.kind === 'value') this.variables.set(variable, term.value);
     else {
       this.extract[variable] = sourceOf(term);
       terms.around.set.set(name, term);
     }
     terms.around.learn(variable, kindOf(term, makesText, isGenerated));
+  }
+
+  private compute(name: string, node: Node | undefined): void {
+    if (!node) throw new Unknown();
+    const variable = variableName(name);
+    const parts = new Map<string, string>();
+    const generator = generatorFor(node, this.terms, (part) => {
+      const source = sourceOf(part);
+      const holder = parts.get(source) ?? `${variable}_part${parts.size > 0 ? parts.size + 1 : ''}`;
+      parts.set(source, holder);
+      return holder;
+    });
+    // A generator runs in the order of the keys, so it must come after its parts.
+    delete this.extract[variable];
+    for (const [source, holder] of parts) this.extract[holder] = source;
+    this.extract[variable] = generator;
+    // It also runs after the step's assertions, which therefore cannot read it.
+    this.terms.around.set.set(name, undefined);
   }
 }
 
