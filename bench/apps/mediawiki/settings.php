@@ -26,6 +26,7 @@ $wgJobRunRate = 0;
 // One edit in ten queues a clean-up of the recent changes, and one write to the cache in ten purges old rows.
 $wgJobTypeConf['recentChangesUpdate'] = [ 'class' => JobQueueMemory::class ];
 $wgObjectCaches[CACHE_DB]['purgePeriod'] = 0;
+$wgMainStash = CACHE_DB;
 
 // A parsed page holds a profile of its parsing, which is ordered by time and so by chance.
 $wgParserCacheType = CACHE_ACCEL;
