@@ -15,6 +15,7 @@ export interface Segment {
 export const QUOTED = String.raw`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"`;
 const WHOLLY_QUOTED = new RegExp(`^(?:${QUOTED})$`, 's');
 const DOT_NAME = /[^.[\]()'"?*]+|\*/y;
+const SLICE = /^(-?\d+)?\s*:\s*(?:(-?\d+)\s*)?(?::\s*(0|-?[1-9]\d*)?)?$/;
 const ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
 
 /** Reads a JSONPath whole, so that a mistake in it is an error even where the data would never reach it. */
@@ -23,6 +24,7 @@ export function parsePath(path: string): Segment[] {
   const segments: Segment[] = [];
   let index = 1;
   while (index < text.length) {
+    while (isBlank(text[index])) index++;
     const deep = text.startsWith('..', index);
     const dotted = text[index] === '.';
     if (dotted) index += deep ? 2 : 1;
@@ -32,24 +34,41 @@ export function parsePath(path: string): Segment[] {
       index = end;
       continue;
     }
-    DOT_NAME.lastIndex = index;
-    const name = dotted ? DOT_NAME.exec(text)?.[0] : undefined;
+    const name = dotted ? nameAt(text, index) : undefined;
     if (name === undefined) throw new PathError(`a name or [...] must follow "${text.slice(0, index)}"`);
-    if (/[=<>!|&]/.test(name)) throw new PathError(`"${name}" is not a plain name; write it as ['${name}']`);
     segments.push({ deep, selectors: [name === '*' ? { kind: 'wildcard' } : { kind: 'name', name }] });
     index += name.length;
   }
   return segments;
 }
 
+function isBlank(char: string | undefined): boolean {
+  return char === ' ' || char === '\t' || char === '\n' || char === '\r';
+}
+
+/** The name after a dot. Blanks inside it are its own (`$.first name`); those after it only separate (`$.a .b`). */
+function nameAt(text: string, index: number): string | undefined {
+  DOT_NAME.lastIndex = index;
+  const written = DOT_NAME.exec(text)?.[0];
+  if (written === undefined) return undefined;
+  if (isBlank(written[0])) {
+    throw new PathError(`a blank follows "${text.slice(0, index)}"; remove it, or write the name as ['${written}']`);
+  }
+  if (/[=<>!|&]/.test(written)) throw new PathError(`"${written}" is not a plain name; write it as ['${written}']`);
+  let end = written.length;
+  while (isBlank(written[end - 1])) end--;
+  return written.slice(0, end);
+}
+
+/** `users.0` is `$.users.0`, and `$ref` is `$.$ref`. */
 function withRoot(path: string): string {
   if (path === '' || path === '.' || path === '$.') return '$';
-  if (/^\$(?:$|[.[])/.test(path)) return path;
+  if (/^\$(?:$|[.[\s])/.test(path)) return path;
   return /^[.[]/.test(path) ? `$${path}` : `$.${path}`;
 }
 
 /** The comma-separated parts of the bracket that opens at `start`. */
-function splitBracket(text: string, start: number): { parts: string[]; end: number } {
+export function splitBracket(text: string, start: number): { parts: string[]; end: number } {
   const token = new RegExp(String.raw`${QUOTED}|(?<=[~(]\s{0,3})/(?:[^/\\]|\\.)+/|.`, 'sy');
   const parts: string[] = [];
   let partStart = start + 1;
@@ -73,18 +92,29 @@ function parseSelector(text: string): Selector {
   if (text.startsWith('?')) return { kind: 'filter', expression: text.slice(1) };
   if (WHOLLY_QUOTED.test(text)) return { kind: 'name', name: unquote(text) };
   if (/^[\w$-]+$/.test(text)) return { kind: 'name', name: text };
-  const slice = /^(-?\d+)?\s*:\s*(?:(-?\d+)\s*)?(?::\s*([1-9]\d*)?)?$/.exec(text);
+  const slice = SLICE.exec(text);
   if (!slice) throw new PathError(`[${text}] is not an index, a quoted name, a slice, * or a ?filter`);
   const [start, end, step = 1] = slice.slice(1).map((part) => (part === undefined ? undefined : Number(part)));
   return { kind: 'slice', start, end, step };
 }
 
+/** The text between the quotes, with its escapes read: `'a\'\u0062'` gives `a'b`. */
 export function unquote(quoted: string): string {
   return quoted
     .slice(1, -1)
     .replace(/\\(?:u([\da-fA-F]{4})|(.))/gs, (_escape, code: string | undefined, char: string) =>
-      code ? String.fromCharCode(Number.parseInt(code, 16)) : (ESCAPES[char] ?? char),
+      code ? String.fromCharCode(Number.parseInt(code, 16)) : escaped(char),
     );
+}
+
+function escaped(char: string): string {
+  const known = ESCAPES[char];
+  if (known !== undefined) return known;
+  // Reading `\x41` as "x41" would look for a member that nobody meant, and report it as missing.
+  if (/[a-z\d]/i.test(char)) {
+    throw new PathError(`\\${char} is not an escape here; write \\\\ for a backslash, or \\u and four hex digits`);
+  }
+  return char;
 }
 
 /** Whether the path names one place, and so gives a value instead of a list. */

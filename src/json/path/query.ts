@@ -1,6 +1,6 @@
 import type { Json } from '../value.ts';
 import { isDefinite, parsePath, type Segment } from './parse.ts';
-import { type Predicate, select } from './select.ts';
+import { select } from './select.ts';
 
 /** A JSONPath, ready to be evaluated any number of times. */
 export interface Query {
@@ -19,16 +19,12 @@ export async function compileQuery(path: string): Promise<Query> {
   const known = compiled.get(path);
   if (known) return known;
   const segments = parsePath(path);
-  const filters = new Map<string, Predicate>();
-  for (const selector of segments.flatMap((segment) => segment.selectors)) {
-    if (selector.kind !== 'filter') continue;
-    const { compileFilter } = await import('./filter.ts');
-    filters.set(selector.expression, compileFilter(selector.expression));
-  }
+  const hasFilter = segments.some(({ selectors }) => selectors.some(({ kind }) => kind === 'filter'));
+  const filters = hasFilter ? (await import('./filter.ts')).compileFilters(segments) : undefined;
   const query: Query = {
     segments,
     isList: !segments.every(isDefinite),
-    hasFilter: filters.size > 0,
+    hasFilter,
     select: (root) => select(segments, root, filters),
   };
   if (compiled.size >= MAX_REMEMBERED) compiled.clear();

@@ -8,10 +8,16 @@ const NO_FILTERS: Filters = new Map();
 
 /**
  * The value at a definite path, or the list of matches of any other. Undefined means missing: for a list, that the
- * definite part in front of it is missing or holds no items to choose from.
+ * definite part in front of it is missing or holds no items to choose from. A path inside a filter may start at an item,
+ * while `$` in its own filters still means `root`.
  */
-export function select(segments: readonly Segment[], root: Json, filters = NO_FILTERS): Json | undefined {
-  let nodes = [root];
+export function select(
+  segments: readonly Segment[],
+  start: Json,
+  filters = NO_FILTERS,
+  root = start,
+): Json | undefined {
+  let nodes = [start];
   let definite = true;
   for (const segment of segments) {
     if (definite && !isDefinite(segment)) {
@@ -36,11 +42,19 @@ function choose(selector: Selector, node: Json, root: Json, filters: Filters): J
     case 'wildcard':
       return children(node);
     case 'slice':
-      if (!Array.isArray(node)) return [];
-      return node.slice(selector.start, selector.end).filter((_item, index) => index % selector.step === 0);
+      return Array.isArray(node) ? slice(node, selector) : [];
     case 'filter':
       return children(node).filter((item) => filters.get(selector.expression)?.(item, root));
   }
+}
+
+/** From `start` up to, and without, `end`. A negative step walks backwards, and a step of 0 chooses nothing. */
+function slice(items: Json[], { start, end, step }: Extract<Selector, { kind: 'slice' }>): Json[] {
+  if (step === 0) return [];
+  // In the reversed array, the item that had the index i has the index -1 - i, whichever end i counts from.
+  const mirrored = (index: number | undefined) => (index === undefined ? undefined : -1 - index);
+  const range = step > 0 ? items.slice(start, end) : items.toReversed().slice(mirrored(start), mirrored(end));
+  return range.filter((_item, index) => index % step === 0);
 }
 
 function named(node: Json, name: string): Json | undefined {
