@@ -7,6 +7,8 @@ const PACKAGES = {
   chromium: 'opens the HTML pages; must be on PATH',
   'python3-httpbin': 'serves examples/httpbin; elsewhere, pip install httpbin',
   curl: 'a client',
+  zsh: 'runs its completion script, and gives it and bash a terminal',
+  fish: 'runs its completion script',
   time: "gives the benchmark a process's peak memory",
   openssl: 'makes certificates',
   iproute2: "routes the sandbox's network namespace",

@@ -1,5 +1,6 @@
 import type { CommandList } from './cli/parse.ts';
 import { closeBranch } from './close-branch.ts';
+import { completionCommands } from './completion/index.ts';
 import { createApp } from './create-app.ts';
 import { createBranch } from './create-branch.ts';
 import { createTestSuite } from './create-test-suite.ts';
@@ -51,6 +52,7 @@ export const COMMANDS: CommandList = {
     ],
     'Reports:': [report, listRuns],
     'Teams, CI and agents:': [serve, login, logout, scaffoldCi, mcp(() => COMMANDS)],
+    'Your shell:': completionCommands(() => COMMANDS),
   },
   groups: {
     record: 'record sandbox: record the calls that the app makes',
@@ -59,5 +61,6 @@ export const COMMANDS: CommandList = {
     local: 'record or replay suite files',
     'test-gen': 'start a project (init), run its files (run), or see what they miss (coverage)',
     import: 'write suites from postman, har or curl',
+    completion: 'print a completion script for bash, zsh or fish',
   },
 };
