@@ -7,6 +7,6 @@ export const testGenRun: CommandDefinition = {
   args: '[paths...]',
   summary: 'run suite files against a live app',
   example: 'test-gen run --test-dir keploy/api-tests --base-url http://localhost:8080',
-  flags: [...RUN_FLAGS, 'sync', ...TARGET_FLAGS],
+  flags: [...RUN_FLAGS, 'watch', 'sync', ...TARGET_FLAGS],
   run: runFrom('files'),
 };

@@ -13,6 +13,6 @@ export const testSuite: CommandDefinition = {
   args: '[paths...]',
   summary: 'run suites against a live app: files, or those of an app or branch',
   example: 'test-suite reprise/tests/orders.yaml --base-url http://localhost:8080',
-  flags: [...RUN_FLAGS, ...TARGET_FLAGS, 'suiteId', 'sync'],
+  flags: [...RUN_FLAGS, 'watch', ...TARGET_FLAGS, 'suiteId', 'sync'],
   run: runFrom('either'),
 };

@@ -6,7 +6,7 @@ export const validate: CommandDefinition = {
   args: '[paths...]',
   summary: 'check suites against the rules; with a URL, run each twice too',
   example: 'validate reprise/tests/orders.yaml --base-url http://localhost:8080 --fill-responses',
-  flags: ['fillResponses', 'testDir', 'suite', 'label', ...REQUEST_FLAGS],
+  flags: ['fillResponses', 'testDir', 'suite', 'label', 'strict', ...REQUEST_FLAGS],
   async run({ args, options, session }) {
     const [{ validateFiles }, { outcome }] = await Promise.all([
       import('../flows/validate.ts'),

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { toProgress } from '../progress/events.ts';
+import { Tokens } from '../runner/auth/tokens.ts';
 import type { RunContext } from '../runner/context.ts';
 import { contextFor, type TlsSettings } from '../runner/http/connect.ts';
 import type { Dial } from '../runner/http/dial.ts';
@@ -48,6 +49,7 @@ export async function openContext(options: RequestOptions, session: Session, dia
     headers,
     variables,
     secrets,
+    tokens: new Tokens(),
     transport,
     timeoutSeconds: timeout,
     waitForTurn: rateLimit ? rateLimiter(rateLimit, signal) : undefined,

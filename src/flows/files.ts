@@ -1,30 +1,43 @@
-import { findSuiteFiles, searchRoots } from '../suite/discover.ts';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { findSuiteFiles, rootWithoutFiles, searchRoots } from '../suite/discover.ts';
 import { SuiteLoader } from '../suite/load.ts';
-import type { Suite } from '../suite/model.ts';
+import { runsOf } from '../suite/rows.ts';
 import { selectSuites } from '../suite/select.ts';
-import { Refusal } from '../system/errors.ts';
+import { CannotRun, Refusal } from '../system/errors.ts';
+import { HOME } from '../system/files.ts';
 import { count } from '../system/words.ts';
 import type { FileOptions } from './options.ts';
 import { describeProblems, type Session, warnOf } from './session.ts';
 
 const MANY_FILES = 5000;
 
-/** Everything in the files under the paths, with what is wrong with it. */
+/** From the working directory, like every other path in the config file, or else from that file's own folder. */
+export function setupPath({ setup }: { setup?: string }): string | undefined {
+  return setup !== undefined && !existsSync(setup) && existsSync(join(HOME, setup)) ? join(HOME, setup) : setup;
+}
+
+/** Everything in the files under the paths, a suite for each row, with what is wrong with it. */
 export async function readSuiteFiles(paths: readonly string[], options: FileOptions, session: Session) {
   const roots = searchRoots(paths, options.testDir);
   const loader = new SuiteLoader();
-  const files = findSuiteFiles(roots);
+  const setup = setupPath(options);
+  const files = findSuiteFiles(roots, setup);
+  const empty = files.length > 0 ? rootWithoutFiles(roots) : undefined;
+  if (empty !== undefined) throw new CannotRun(`no suites found in ${empty}. Correct the path, or leave it out.`);
   // V8 lets garbage grow to several times what is in use, and with this many suites that is hundreds of MiB.
   if (files.length > MANY_FILES) (await import('node:v8')).setFlagsFromString('--heap-growing-percent=30');
-  const suites = files.flatMap((file) => loader.loadFile(file));
+  const authored = files.flatMap((file) => loader.loadFile(file));
+  await loader.readRowFiles();
+  const suites = authored.flatMap(runsOf);
   await warnOf(loader.warnings, session);
   return { suites, problems: loader.problems, where: roots.join(', ') };
 }
 
-/** The suites to run. One broken file stops them all: a run without it would look greener than it is. */
-export async function loadSuites(paths: readonly string[], options: FileOptions, session: Session): Promise<Suite[]> {
-  const { suites, problems, where } = await readSuiteFiles(paths, options, session);
-  if (problems.length === 0) return selectSuites(suites, options, where);
+/** The suites to run, and all that there are. One broken file stops them all: a run without it would look greener than it is. */
+export async function loadSuites(paths: readonly string[], options: FileOptions, session: Session) {
+  const { suites: all, problems, where } = await readSuiteFiles(paths, options, session);
+  if (problems.length === 0) return { suites: selectSuites(all, options, where), all };
   const message = `${count(problems.length, 'problem')} in the suite files; nothing was run.`;
   throw new Refusal(message, await describeProblems(problems, session));
 }

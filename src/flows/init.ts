@@ -26,10 +26,15 @@ steps:
 function config(testDir: string | undefined): string {
   return `# Any run option can stand here, under the name of its flag. A flag wins over this file.
 format-version: 1
+# Fail on a step that checks nothing, a suite that was never recorded, and the like.
+strict: true
 ${testDir === undefined ? '' : `test-dir: ${JSON.stringify(testDir)}\n`}# base-url: http://localhost:8080
 # timeout: 30
 # jobs: 4
 # var: {tenant: acme}
+# setup: reprise/tests/_setup.yaml
+# environments:
+#   staging: {base-url: "https://staging.example.com"}
 `;
 }
 

@@ -9,6 +9,7 @@ export interface RequestOptions {
   var?: [name: string, value: Json][];
   varFile?: string[];
   secret?: [name: string, value: string][];
+  setup?: string;
   timeout?: number;
   rateLimit?: number;
   maxBody?: number;
@@ -21,12 +22,14 @@ export interface RequestOptions {
 
 export interface FileOptions extends Selection {
   testDir?: string;
+  setup?: string;
 }
 
 export interface RegistryOptions {
   server?: URL;
   apiKey?: string;
   cacert?: string;
+  insecure?: boolean;
   app?: string;
   branchId?: string;
   branch?: string;
@@ -47,5 +50,6 @@ export interface RunOptions extends RequestOptions, FileOptions, RegistryOptions
   flakyRuns?: number;
   jobs?: number;
   bail?: boolean;
+  strict?: boolean;
   verbose?: boolean;
 }

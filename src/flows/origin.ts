@@ -8,9 +8,12 @@ import type { Session } from './session.ts';
 
 /** Where a run's suites come from, and where its report goes. */
 export interface Origin {
+  /** Those that are selected. A suite with rows stands here once for each. */
   suites: Suite[];
-  /** Set when the suites are stored ones. */
-  stored?: { registry: Connection; branch: Branch; suites: Map<Suite, StoredSuite> };
+  /** Every one that was read. */
+  all: Suite[];
+  /** Set when the suites are stored ones, which it has by id. */
+  stored?: { registry: Connection; branch: Branch; suites: Map<string, StoredSuite> };
   /** Set when the run is uploaded. `branch` is missing when the registry could not be asked; `send` then throws. */
   upload?: { branch: Branch | undefined; send(report: RunReport): Promise<string> };
   close(): Promise<void>;
@@ -30,8 +33,8 @@ export async function openOrigin(
     }
     return (await import('./registry/runs.ts')).storedOrigin(options, session, intent);
   }
-  const suites = await loadSuites(paths, options, session);
-  if (options.sync) return { suites, ...(await (await import('./registry/runs.ts')).syncTarget(options, session)) };
+  const loaded = await loadSuites(paths, options, session);
+  if (options.sync) return { ...loaded, ...(await (await import('./registry/runs.ts')).syncTarget(options, session)) };
   if (namesRegistry(options)) session.warn('this runs files, and uploads nothing without --sync.');
-  return { suites, close: async () => {} };
+  return { ...loaded, close: async () => {} };
 }

@@ -2,7 +2,7 @@ import { ReportBuilder } from '../report/build.ts';
 import type { RunKind, RunReport } from '../report/model.ts';
 import { prepareReports, reportUrl, saveReport } from '../report/store.ts';
 import { Reach } from '../runner/reach.ts';
-import type { SuiteResult } from '../runner/results.ts';
+import { isGreen, type SuiteResult } from '../runner/results.ts';
 import { runSuites } from '../runner/run.ts';
 import { runSuite } from '../runner/suite.ts';
 import type { Suite } from '../suite/model.ts';
@@ -11,6 +11,7 @@ import { curlFlags, type OpenContext, openContext } from './context.ts';
 import type { RunOptions } from './options.ts';
 import { type Origin, openOrigin } from './origin.ts';
 import type { Session } from './session.ts';
+import { loadSetup, runSetup } from './setup.ts';
 
 export interface FinishedRun {
   report: RunReport;
@@ -32,6 +33,7 @@ export async function runLive(
     origin = await openOrigin(source, paths, options, session);
     const { suites } = origin;
     const { jobs = 1, bail = false, flakyRuns = 0 } = options;
+    const setup = await loadSetup(options, session);
     const builder = await beginReport('test_suite_run', suites.length, context, options, session);
     const reach = new Reach();
     const runOnce = async (suite: Suite): Promise<SuiteResult> => {
@@ -39,7 +41,13 @@ export async function runLive(
       reach.see(result);
       return result;
     };
-    await runSuites(suites, { jobs, bail, flakyRuns, runOnce, collect: (...done) => builder.add(...done) }, context);
+    const prepared = setup && (await runSetup(setup, context));
+    if (prepared) {
+      reach.see(prepared);
+      await builder.addSetup(prepared);
+    }
+    if (!prepared || isGreen(prepared.verdict))
+      await runSuites(suites, { jobs, bail, flakyRuns, runOnce, collect: (...done) => builder.add(...done) }, context);
     const problem = session.signal.aborted ? String(session.signal.reason) : reach.problem(context.appUrl);
     return await deliverReport(builder.finish(problem), origin.upload, options);
   } finally {
@@ -55,13 +63,13 @@ export async function beginReport(
   options: RunOptions,
   session: Session,
 ) {
-  const { spec, baseUrl } = options;
+  const { spec, baseUrl, strict = false } = options;
   const tally =
     spec && new (await import('../authoring/coverage/tally.ts')).CoverageTally(spec, session.secrets, baseUrl);
   const coverage = tally ? { add: tally.addResult.bind(tally), result: () => tally.result(options) } : undefined;
   prepareReports();
   const builder = new ReportBuilder(
-    { kind, baseUrl: appUrl, selected, curlFlags: curlFlags(options), coverage },
+    { kind, baseUrl: appUrl, selected, curlFlags: curlFlags(options), coverage, strict, warnings: session.warnings },
     session.secrets,
   );
   const base_url = session.secrets.mask(appUrl);

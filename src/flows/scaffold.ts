@@ -117,7 +117,7 @@ function replayFlags(command: string, url: URL, options: ScaffoldOptions): strin
     '--test-dir': testDir && displayPath(testDir),
     '--capture': capture === 'portable' ? capture : undefined,
   };
-  const switches = [freezeTime ? '--freeze-time' : [], restart ? '--restart' : []].flat();
+  const switches = [freezeTime ? '--freeze-time' : [], restart ? '--restart' : [], '--strict'].flat();
   return [
     ...Object.entries(values).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)])),
     ...switches,

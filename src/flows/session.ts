@@ -11,7 +11,10 @@ export interface Session {
   signal: AbortSignal;
   secrets: Secrets;
   progress(event: ProgressEvent): void;
-  warn(message: string): void;
+  /** One that `isAboutFiles` names something to mend in a suite or the config file, and fails a run under --strict. */
+  warn(message: string, isAboutFiles?: boolean): void;
+  /** Those so far, for the report. */
+  warnings: { text: string; isAboutFiles: boolean }[];
 }
 
 /** Problems with their lines looked up, fit to be shown. */
@@ -26,6 +29,6 @@ export async function describeProblems(problems: readonly Problem[], { secrets }
 
 export async function warnOf(problems: readonly Problem[], session: Session): Promise<void> {
   for (const warning of await describeProblems(problems, session)) {
-    session.warn(`${describeLocation(warning)}: ${warning.message}`);
+    session.warn(`${describeLocation(warning)}: ${warning.message}`, true);
   }
 }

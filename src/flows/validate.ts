@@ -5,15 +5,18 @@ import { STEP_SKELETON } from '../suite/skeleton.ts';
 import type { Problem } from '../suite/source.ts';
 import { CannotRun, Refusal } from '../system/errors.ts';
 import { displayPath } from '../system/files.ts';
+import { groupBy } from '../system/lists.ts';
 import { count } from '../system/words.ts';
-import { checkStatically } from '../validate/static.ts';
+import { checkSetup, checkStatically } from '../validate/static.ts';
 import { readSuiteFiles } from './files.ts';
 import type { FileOptions, RequestOptions } from './options.ts';
 import { describeProblems, type Session } from './session.ts';
+import { loadSetup, namesSetBy, requireSetup } from './setup.ts';
 import { givenVariables } from './variables.ts';
 
 export interface CheckOptions extends RequestOptions {
   fillResponses?: boolean;
+  strict?: boolean;
 }
 
 interface Validation {
@@ -34,6 +37,9 @@ export async function validateFiles(
   const { suites: all, problems, where } = await readSuiteFiles(paths, options, session);
   const suites = problems.length > 0 ? all : selectSuites(all, options, where);
   await requireStaticRules(suites, problems, options, session);
+  const warnings = session.warnings.filter(({ isAboutFiles }) => isAboutFiles);
+  if (options.strict && warnings.length > 0)
+    throw new Refusal(`--strict refuses ${count(warnings.length, 'warning')}: ${warnings[0]?.text}`);
   if (!live) return { suites, live, filled: [] };
   if (options.fillResponses) requireOwnFiles(suites);
 
@@ -43,7 +49,9 @@ export async function validateFiles(
       response && !suites[position]?.steps[index]?.response ? { at, response: sampleDocument(response) } : [],
     ),
   );
-  const filled = samples.length === 0 ? [] : (await import('../suite/write-samples.ts')).writeSamples(samples);
+  // The rows of a suite share its steps, and the first row's answer is the sample.
+  const firsts = [...groupBy(samples, ({ at }) => at).values()].flatMap((own) => own.slice(0, 1));
+  const filled = firsts.length === 0 ? [] : (await import('../suite/write-samples.ts')).writeSamples(firsts);
   return { suites, live, filled };
 }
 
@@ -59,9 +67,11 @@ function requireOwnFiles(suites: Suite[]): void {
 
 /** Refuses with every violation at once. `loading` are those that the loader found. */
 export async function requireStaticRules(suites: Suite[], loading: Problem[], options: CheckOptions, session: Session) {
-  const given = new Set((await givenVariables(options, session.secrets)).keys());
+  const outside = new Set((await givenVariables(options, session.secrets)).keys());
+  const setup = await loadSetup(options, session);
   const circumstances = { willFill: !!options.fillResponses, found: loading };
-  const problems = [loading];
+  const problems = [loading, setup ? await checkSetup({ suite: setup, given: outside }) : []];
+  const given = new Set([...outside, ...namesSetBy(setup)]);
   for (const suite of suites) problems.push(await checkStatically({ suite, given }, circumstances));
   await refuse(problems.flat(), 'no request was sent', session, `A valid step:\n\n${STEP_SKELETON}`);
 }
@@ -71,6 +81,7 @@ export async function requireLiveRules(suites: Suite[], options: CheckOptions, s
   const [{ openContext }, { checkLive }] = await Promise.all([import('./context.ts'), import('../validate/live.ts')]);
   const context = await openContext(options, session);
   try {
+    await requireSetup(await loadSetup(options, { ...session, warn: () => {} }), context, session);
     const results = [];
     for (const suite of suites) results.push(await checkLive(suite, context));
     await refuse(

@@ -58,3 +58,17 @@ export function canonicalJson(value: Json): string {
   const members = Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}:${canonicalJson(item)}`);
   return `{${members.sort().join(',')}}`;
 }
+
+/** Below zero, zero or above it, as for `sort`. Every digit counts. */
+export function compareNumbers(left: number | ExactNumber, right: number | ExactNumber): number {
+  const [one, other] = [partsOf(left), partsOf(right)];
+  if (one.sign !== other.sign) return one.sign - other.sign;
+  if (one.magnitude !== other.magnitude) return one.magnitude > other.magnitude ? one.sign : -one.sign;
+  return one.digits === other.digits ? 0 : one.digits > other.digits ? one.sign : -one.sign;
+}
+
+/** `-120` has the sign -1, the digits "12" and the magnitude 3. */
+function partsOf(value: number | ExactNumber) {
+  const [, minus, digits = '', exponent = '0'] = /^(-?)([1-9]\d*)e(.+)$/.exec(canonicalNumber(value)) ?? [];
+  return { sign: digits === '' ? 0 : minus ? -1 : 1, digits, magnitude: BigInt(exponent) + BigInt(digits.length) };
+}

@@ -30,6 +30,10 @@ export const ARGUMENTS = {
   app_dir: text('--app-dir', 'Where to start it.'),
   container_name: text('--container-name', "The app's container, under Docker Compose."),
   freeze_time: toggle('--freeze-time', "Set the app's clock to the time of recording."),
+  real_time: toggle('--real-time', "Leave the app's clock alone."),
+  failed: toggle('--failed', 'Only the suites that the last replay failed.'),
+  strict: toggle('--strict', 'Fail on blind spots, on steps that check nothing, and the like.'),
+  env: text('--env', 'One of the environments of reprise/config.yaml.'),
   provider: text('--provider', 'github, gitlab or circleci; detected by default.'),
   install_from: text('--install-from', 'An npm spec for Reprise, when the project does not depend on it.'),
   spec: text('--spec', 'The path of an OpenAPI or Swagger file.'),
@@ -53,9 +57,9 @@ export interface Tool {
 
 const APP: Argument[] = ['app_id', 'app_name_hint'];
 const BRANCH: Argument[] = [...APP, 'branch_id'];
-const LIVE: Argument[] = ['app_url', 'base_path', 'header'];
+const LIVE: Argument[] = ['app_url', 'base_path', 'header', 'env'];
 const STORE: Argument[] = [...BRANCH, ...LIVE, 'name', 'description', 'labels', 'fill_responses'];
-const RUN: Argument[] = [...BRANCH, ...LIVE, 'suite_id', 'suite_ids', 'verbose'];
+const RUN: Argument[] = [...BRANCH, ...LIVE, 'suite_id', 'suite_ids', 'strict', 'verbose'];
 const START: Argument[] = ['app_command', 'app_dir', 'container_name'];
 
 export const TOOLS: Record<string, Tool> = {
@@ -113,12 +117,12 @@ export const TOOLS: Record<string, Tool> = {
     command: 'record sandbox',
     description:
       'Start the app, run suites, and record its calls to its dependencies, which must be up. The app must be stopped.',
-    takes: [...RUN, ...START],
+    takes: [...RUN, ...START, 'real_time', 'failed'],
   },
   replay_sandbox_test: {
     command: 'test sandbox',
     description: 'Start the app and run recorded suites, with no dependency running. Read "status".',
-    takes: [...RUN, ...START, 'freeze_time'],
+    takes: [...RUN, ...START, 'freeze_time', 'real_time'],
   },
   get_session_report: {
     command: 'report',

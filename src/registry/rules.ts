@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { canonicalJson } from '../json/compare.ts';
-import { type SuiteDocument, stepStructure } from '../suite/document.ts';
+import { equal } from '../json/compare.ts';
+import { OPTIONAL_KEYS, type SuiteDocument, stepStructure } from '../suite/document.ts';
 import { Refusal } from '../system/errors.ts';
 import { printableLine } from '../system/terminal.ts';
 import { count } from '../system/words.ts';
@@ -52,10 +52,10 @@ export function describeChange(before: SuiteDocument, after: SuiteDocument): str
     changed: kept.filter((step) => old.get(step.id) !== stepStructure(step)).length,
     removed: before.steps.length - kept.length,
   };
-  const fields = ['name', 'description', 'labels', 'variables'] as const;
+  const fields = ['name', 'description', 'labels', 'variables', ...OPTIONAL_KEYS] as const;
   return [
     ...Object.entries(steps).flatMap(([how, many]) => (many > 0 ? `${count(many, 'step')} ${how}` : [])),
-    ...fields.flatMap((key) => (canonicalJson(before[key]) === canonicalJson(after[key]) ? [] : `${key} changed`)),
+    ...fields.flatMap((key) => (equal(before[key], after[key]) ? [] : `${key} changed`)),
   ].join(', ');
 }
 

@@ -13,6 +13,7 @@ import {
   type SuiteEntry,
 } from './sandbox.ts';
 import { StepWriter } from './steps.ts';
+import { Tally } from './tolerated.ts';
 
 // A long run must fit in memory and open in a browser, so detail thins out as steps add up.
 const PASSED = { steps: 200, bodyLimit: 4 * 1024, afterwards: 0 };
@@ -39,6 +40,9 @@ export interface RunHeading {
   baseUrl: string;
   selected: number;
   curlFlags: readonly string[];
+  strict: boolean;
+  /** Those of the command so far. More may come until the report is finished. */
+  warnings: readonly { text: string; isAboutFiles: boolean }[];
   coverage?: { add(result: SuiteResult): void; result(): Coverage } | undefined;
 }
 
@@ -48,6 +52,8 @@ export class ReportBuilder {
   private readonly startedAt = new Date();
   private readonly writer: StepWriter;
   private readonly entries: (SuiteEntry & { secretsKnown: number })[] = [];
+  readonly tolerated = new Tally();
+  private setup: SuiteReport | undefined;
   private readonly seen = { passed: 0, failed: 0 };
 
   constructor(
@@ -60,12 +66,21 @@ export class ReportBuilder {
     this.writer = new StepWriter(secrets, heading.curlFlags);
   }
 
-  async add(result: SuiteResult, position: number, sandbox?: SandboxSuite): Promise<void> {
-    const { suite, steps, verdict, attempts, firstAttempt } = result;
+  /** A setup that has passed is no suite of the run. One that has failed is, and the only one. */
+  async addSetup(result: SuiteResult): Promise<void> {
+    if (isGreen(result.verdict)) this.setup = this.suiteReport(result);
+    else {
+      this.heading.selected++;
+      await this.add(result, 0);
+    }
+  }
+
+  private suiteReport(result: SuiteResult): SuiteReport {
+    const { suite, steps, verdict, attempts } = result;
     this.heading.coverage?.add(result);
-    const secretsKnown = this.secrets.size;
+    this.tolerated.addSteps(result);
     const counted = (status: string) => steps.filter((step) => step.status === status).length;
-    const report: SuiteReport = {
+    return {
       suite_id: suiteId(suite),
       suite_name: this.writer.text(suite.name),
       verdict,
@@ -81,7 +96,12 @@ export class ReportBuilder {
         return this.writer.summary(step, hasRoom ? PASSED.bodyLimit : PASSED.afterwards);
       }),
     };
-    if (firstAttempt) report.flaky_failures = await this.failedSteps(firstAttempt);
+  }
+
+  async add(result: SuiteResult, position: number, sandbox?: SandboxSuite): Promise<void> {
+    const secretsKnown = this.secrets.size;
+    const report = this.suiteReport(result);
+    if (result.firstAttempt) report.flaky_failures = await this.failedSteps(result.firstAttempt);
     const entry = {
       suite: report,
       failed: await this.failedSteps(result),
@@ -98,27 +118,35 @@ export class ReportBuilder {
     const entries = this.entries.flatMap((entry) =>
       entry.secretsKnown === this.secrets.size ? entry : this.maskAgain(entry),
     );
-    const passed = entries.filter(({ suite }) => isGreen(suite.verdict)).length;
+    const green = entries.filter(({ suite }) => isGreen(suite.verdict)).length;
+    const skipped = entries.filter(({ suite }) => suite.verdict === 'skipped').length;
+    for (const { text, isAboutFiles } of this.heading.warnings)
+      this.tolerated.add({ kind: 'warnings', text, refusable: isAboutFiles });
+    const refused = this.heading.strict ? this.tolerated.refusable : 0;
     const failedSteps = entries.flatMap(({ failed }) => failed);
     markFollowers(failedSteps);
     return {
       format_version: REPORT_FORMAT_VERSION,
       kind: this.heading.kind,
       test_run_id: this.id,
-      status: passed === this.heading.selected && error === undefined ? 'all_passed' : 'has_failures',
+      status: green === this.heading.selected && error === undefined && refused === 0 ? 'all_passed' : 'has_failures',
       ...(error !== undefined && { error: this.writer.text(error) }),
       started_at: this.startedAt.toISOString(),
       duration_ms: Date.now() - this.startedAt.getTime(),
       base_url: this.writer.text(this.heading.baseUrl),
       total_suites: entries.length,
-      passed_suites: passed,
-      failed_suites: entries.length - passed,
+      passed_suites: green - skipped,
+      failed_suites: entries.length - green,
+      ...(skipped > 0 && { skipped_suites: skipped }),
       not_run_suites: this.heading.selected - entries.length,
+      tolerated: this.tolerated.result((text) => this.writer.text(text)),
+      ...(this.heading.strict && { strict_failures: refused }),
+      ...(this.setup && { setup: this.maskAgain(this.setup) }),
       ...(this.heading.kind === 'sandbox_run' && { ...mismatchTotals(failedSteps), ...backgroundTotals(entries) }),
       ...(this.heading.kind !== 'test_suite_run' && { blind_spots: entries.flatMap(({ blindSpots }) => blindSpots) }),
       ...(this.heading.coverage && { coverage: this.heading.coverage.result() }),
       per_suite: entries.map(({ suite }) => suite),
-      ...(passed < entries.length && { failed_steps: failedSteps }),
+      ...(green < entries.length && { failed_steps: failedSteps }),
     };
   }
 

@@ -26,6 +26,7 @@ export function curlLine(request: HttpRequest, flags: readonly string[], secrets
     if (lowerCase === 'accept-encoding') words.push('--compressed');
   }
   if (parts) words.push(...parts.flatMap((part) => partWords(part, secrets)));
+  else if (request.file !== undefined) words.push('--data-binary', `@${secrets.mask(request.file)}`);
   else if (body && !fitsInLine(body)) words.push('--data-binary', '@FILE-WITH-THE-BODY');
   else if (body) words.push('--data-raw', secrets.mask(body.toString()));
   return words.map(shellQuote).join(' ');

@@ -1,15 +1,18 @@
 import { stringifyJson } from '../json/text.ts';
-import type { RunReport } from './model.ts';
+import type { RunReport, SuiteReport } from './model.ts';
 
 /** The report as JSON readers get it. The exchanges of passed steps are long and seldom wanted, so they need `verbose`. */
 export function reportDocument(report: RunReport, verbose: boolean): RunReport {
   const { failed_steps = [], ...rest } = report;
   if (verbose) return { ...rest, failed_steps };
-  const per_suite = report.per_suite.map((suite) => {
-    if (!suite.steps.some((step) => step.request)) return suite;
-    return { ...suite, steps: suite.steps.map(({ request: _request, response: _response, ...step }) => step) };
-  });
-  return { ...rest, per_suite, ...(report.failed_suites > 0 && { failed_steps }) };
+  const per_suite = report.per_suite.map(withoutExchanges);
+  const setup = report.setup && { setup: withoutExchanges(report.setup) };
+  return { ...rest, ...setup, per_suite, ...(report.failed_suites > 0 && { failed_steps }) };
+}
+
+function withoutExchanges(suite: SuiteReport): SuiteReport {
+  if (!suite.steps.some((step) => step.request)) return suite;
+  return { ...suite, steps: suite.steps.map(({ request: _request, response: _response, ...step }) => step) };
 }
 
 const ITEMS_AT_ONCE = 100;
@@ -33,13 +36,18 @@ export function* jsonPieces(document: RunReport): Iterable<string> {
 }
 
 /** A run without its suites, as listings show it. */
-export type RunSummary = Omit<RunReport, 'per_suite' | 'failed_steps' | 'coverage' | 'blind_spots'>;
+export type RunSummary = Omit<
+  RunReport,
+  'per_suite' | 'failed_steps' | 'coverage' | 'blind_spots' | 'tolerated' | 'setup'
+>;
 
 export function summaryOf({
   per_suite: _suites,
   failed_steps: _steps,
   coverage: _coverage,
   blind_spots: _blindSpots,
+  tolerated: _tolerated,
+  setup: _setup,
   ...summary
 }: RunReport): RunSummary {
   return summary;

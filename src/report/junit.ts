@@ -5,6 +5,7 @@ import { coverageLine } from './coverage.ts';
 import { withFailedSteps } from './failed-steps.ts';
 import { blindSpotLine } from './leniency.ts';
 import type { FailedStep, FailureReport, RunReport, StepReport, SuiteReport } from './model.ts';
+import { strictLine, toleratedCounts, toleratedLine } from './tolerated.ts';
 
 interface TestCase {
   name: string;
@@ -39,7 +40,17 @@ export function junitPieces(report: RunReport): Iterable<string> {
   });
   const cases = runCases(report.error, report.not_run_suites);
   if (report.coverage?.gate_failed) cases.push(errorCase('coverage', coverageLine(report.coverage)));
+  const { items = [] } = report.tolerated ?? {};
+  const refusal = strictLine(report);
+  if (refusal)
+    cases.push(
+      errorCase('strict', [refusal, ...items.filter(({ refusable }) => refusable).map(toleratedLine)].join('\n')),
+    );
   if (cases.length > 0) suites.push({ name: RUN_SUITE, duration_ms: 0, cases });
+  // JUnit has no place for a note on the whole run, and a suite without tests would confuse its readers.
+  const [first] = suites;
+  if (first && items.length > 0)
+    first.notes = [...(first.notes ?? []), `In the whole run: ${toleratedCounts(report)}`, ...items.map(toleratedLine)];
   return documentXml(suites, report.duration_ms, report.started_at);
 }
 

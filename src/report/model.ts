@@ -26,8 +26,16 @@ export interface RunReport {
   passed_suites: number;
   /** Includes the buggy ones. */
   failed_suites: number;
+  /** Those whose every step was skipped on purpose; part of `total_suites`. Absent when there are none. */
+  skipped_suites?: number;
   /** Selected, but never started because of --bail or an interruption; not part of `total_suites`. */
   not_run_suites: number;
+  /** What checked less than it might seem to, and was allowed. */
+  tolerated?: Tolerated;
+  /** Under --strict: how much of that has failed the run. */
+  strict_failures?: number;
+  /** The config file's setup, if it passed. One that failed is in `per_suite`. */
+  setup?: SuiteReport;
   /** With --spec. */
   coverage?: Coverage;
   per_suite: SuiteReport[];
@@ -40,6 +48,24 @@ export interface RunReport {
   /** In a `sandbox_run`: how many calls were let through as background work, by rule. The empty rule is the recordings' own. */
   background?: { rule: string; calls: number }[];
 }
+
+export const TOLERATED_KINDS = [
+  'unchecked_steps',
+  'skipped_steps',
+  'unrecorded_suites',
+  'unused_recordings',
+  'warnings',
+] as const;
+
+export interface ToleratedItem {
+  kind: (typeof TOLERATED_KINDS)[number];
+  text: string;
+  /** Whether --strict refuses it. */
+  refusable: boolean;
+}
+
+/** A count of each kind, and the first items: those that --strict refuses come first. */
+export type Tolerated = Record<ToleratedItem['kind'], number> & { items: ToleratedItem[] };
 
 export interface BlindSpotReport {
   suite_id: string;
@@ -56,7 +82,7 @@ export interface BlindSpotReport {
 export interface SuiteReport {
   suite_id: string;
   suite_name: string;
-  verdict: 'passed' | 'failed' | 'buggy' | 'flaky';
+  verdict: 'passed' | 'failed' | 'buggy' | 'flaky' | 'skipped';
   file: string;
   total_steps: number;
   passed_steps: number;

@@ -100,9 +100,9 @@ export class StepWriter {
     };
   }
 
-  private request({ method, url, headers, body, parts }: HttpRequest, limit: number): RequestReport {
-    const text =
-      parts?.map(({ name, text, file }) => `${name}: ${text ?? `(the file ${file})`}`).join('\n') ?? body?.toString();
+  private request({ method, url, headers, body, parts, file }: HttpRequest, limit: number): RequestReport {
+    const ofParts = parts?.map((part) => `${part.name}: ${part.text ?? `(the file ${part.file})`}`).join('\n');
+    const text = ofParts ?? (file === undefined ? body?.toString() : `(the file ${file})`);
     return { method, url: this.text(url), headers: this.headers(headers), body: this.text(text ?? '', limit) };
   }
 

@@ -7,11 +7,12 @@ import { renderCoverage } from './coverage.ts';
 import { backgroundLines, blindSpotLine, blindSpotsHeading } from './leniency.ts';
 import type { FailedStep, FailureReport, RunReport, SuiteReport } from './model.ts';
 import { table } from './table.ts';
+import { strictLine, toleratedCounts, toleratedLine } from './tolerated.ts';
 
 /** Past these the terminal points to the report, unless --verbose asks for everything. */
 const MAX_PASSED_ROWS = 50;
 const MAX_DETAILED_STEPS = 50;
-const MAX_BLIND_SPOTS = 20;
+const MAX_LISTED = 20;
 const MAX_CALL = 240;
 const MAX_VALUE = 600;
 
@@ -36,11 +37,14 @@ export function renderText(report: RunReport, url: string | undefined, options: 
       `${count(causes.length - detailed.length, 'more failed step')}: see the report, or pass --verbose.`,
     ...report.per_suite.flatMap(({ flaky_failures = [] }) => flaky_failures.map((step) => flakyNote(step, paint))),
     blindSpots(report, options),
+    toleratedList(report, options),
     backgroundLines(report).map(printableLine).join('\n'),
     report.coverage && renderCoverage(report.coverage, paint, verbose),
     [
       report.error && paint.red(printable(report.error)),
+      report.setup && `Setup: ${count(report.setup.passed_steps, 'step')} passed`,
       summary(report, paint),
+      toleratedSummary(report, paint),
       `test_run_id=${printableLine(report.test_run_id)}`,
       url && `Report: ${url}`,
     ]
@@ -97,13 +101,29 @@ function callList({ suite_name, steps }: SuiteReport, paint: Paint): string {
   return lines.filter(Boolean).join('\n');
 }
 
-function blindSpots({ blind_spots: spots = [] }: RunReport, { paint, verbose }: TextOptions): string {
-  if (spots.length === 0) return '';
-  const shown = verbose ? spots : spots.slice(0, MAX_BLIND_SPOTS);
+function blindSpots({ blind_spots: spots = [] }: RunReport, options: TextOptions): string {
+  return listed(blindSpotsHeading(spots), spots.map(blindSpotLine), options);
+}
+
+/** Warnings have been printed as they came, so they stand here only when they fail the run. */
+function toleratedList({ tolerated, strict_failures }: RunReport, options: TextOptions): string {
+  const { items = [] } = tolerated ?? {};
+  if (strict_failures)
+    return listed('Refused by --strict', items.filter(({ refusable }) => refusable).map(toleratedLine), options);
+  return listed('Allowed', items.filter(({ kind }) => kind !== 'warnings').map(toleratedLine), options);
+}
+
+function toleratedSummary(report: RunReport, paint: Paint): string {
+  const [counts, refusal] = [toleratedCounts(report), strictLine(report)];
+  return [counts && paint.yellow(counts), refusal && paint.red.bold(refusal)].filter(Boolean).join('\n');
+}
+
+function listed(heading: string, lines: readonly string[], { paint, verbose }: TextOptions): string {
+  if (lines.length === 0) return '';
+  const shown = verbose ? lines : lines.slice(0, MAX_LISTED);
   const more =
-    shown.length < spots.length ? [`and ${spots.length - shown.length} more: see the report, or pass --verbose.`] : [];
-  const lines = [...shown.map(blindSpotLine), ...more].map((line) => `  ${printableLine(line)}`);
-  return [paint.yellow(`${blindSpotsHeading(spots)}:`), ...lines].join('\n');
+    shown.length < lines.length ? [`and ${lines.length - shown.length} more: see the report, or pass --verbose.`] : [];
+  return [paint.yellow(`${heading}:`), ...[...shown, ...more].map((line) => `  ${printableLine(line)}`)].join('\n');
 }
 
 function failedTable(steps: FailedStep[], paint: Paint): string {
@@ -194,7 +214,7 @@ function flakyNote(step: FailedStep, paint: Paint): string {
 }
 
 function summary(report: RunReport, paint: Paint): string {
-  const parts = ['passed', 'flaky', 'failed', 'buggy'].flatMap((verdict) => {
+  const parts = ['passed', 'flaky', 'skipped', 'failed', 'buggy'].flatMap((verdict) => {
     const suites = report.per_suite.filter((suite) => suite.verdict === verdict).length;
     return suites > 0 ? `${suites} ${verdict}` : [];
   });

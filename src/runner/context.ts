@@ -1,6 +1,8 @@
 import type { Json } from '../json/value.ts';
 import type { Step, Suite } from '../suite/model.ts';
 import type { Secrets } from '../system/secrets.ts';
+import type { Tokens } from './auth/tokens.ts';
+import type { Cookies } from './http/cookies.ts';
 import type { HttpRequest } from './http/message.ts';
 import type { Transport } from './http/transport.ts';
 import type { Target } from './request/build.ts';
@@ -26,11 +28,21 @@ export interface StepHook {
   after?(moment: StepMoment, result: Readonly<StepResult>): Promise<Failure[]>;
 }
 
+export interface Inherited {
+  variables: ReadonlyMap<string, Json>;
+  cookies: Cookies;
+}
+
 /** Everything that the runner needs from outside. */
 export interface RunContext extends Target {
   /** From flags and the environment; they win over a suite's own `variables`. */
   variables: ReadonlyMap<string, Json>;
+  /** What the config file's setup has left for every suite. */
+  inherited?: Inherited | undefined;
   secrets: Secrets;
+  tokens: Tokens;
+  /** Stands between a step and an OAuth 2 issuer other than the app, so that the sandbox can record the token. */
+  foreignToken?(step: number, fetch: () => Promise<string>): Promise<string>;
   transport: Transport;
   timeoutSeconds: number;
   waitForTurn: (() => Promise<void>) | undefined;

@@ -17,8 +17,15 @@ export class AppFault extends Error {
   }
 }
 
-/** A value is not there because the step that should have set it failed. */
-export class LostValue extends Error {}
+/** A value is not there because the step that should have set it failed, or was skipped. */
+export class LostValue extends Error {
+  constructor(
+    message: string,
+    readonly wasSkipped = false,
+  ) {
+    super(message);
+  }
+}
 
 /** A fault that belongs to one field of the step. */
 class FieldFault extends Error {

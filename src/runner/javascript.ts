@@ -36,11 +36,11 @@ function loadEngine(): Promise<QuickJSWASMModule> {
   return newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmMemory: new WebAssembly.Memory(pages) }));
 }
 
-/** Evaluates `code` to a function, and calls it with the arguments that `pickArguments(f, input)` returns. */
+/** Evaluates `code` to a function, and has `caller(f, input)`, which is code too, call it. */
 export async function callFunction(
   code: string,
   input = 'null',
-  pickArguments = '() => []',
+  caller = '(f) => f()',
   clockShiftMs = 0,
 ): Promise<Returned> {
   // The input is held as text and as parsed values, and copying it in has no check for a full memory.
@@ -54,9 +54,7 @@ export async function callFunction(
     const isSpent = processorBudget(TIME_LIMIT_MS);
     try {
       // The engine's own interrupt does not reach into every built-in; this outer limit does.
-      const done = stoppedAfter(allowedMs, () =>
-        run(module, program(code, pickArguments, clockShiftMs), input, isSpent),
-      );
+      const done = stoppedAfter(allowedMs, () => run(module, program(code, caller, clockShiftMs), input, isSpent));
       if (done) return done.value;
     } catch (error) {
       if (error instanceof SuiteFault) throw error;
@@ -97,7 +95,7 @@ function run(module: QuickJSWASMModule, source: string, input: string, isSpent: 
   throw new SuiteFault(`the function is broken: ${name ? `${name}: ${message}` : `it threw ${String(outcome)}`}`);
 }
 
-function program(code: string, pickArguments: string, clockShiftMs: number): string {
+function program(code: string, caller: string, clockShiftMs: number): string {
   return `Math.random = () => (__varies(), __random());
 {
   const watched = (now) => () => (__varies(), now());
@@ -113,7 +111,7 @@ BigInt.prototype.toJSON = function () { return String(this) };
 globalThis.console = { log() {}, info() {}, warn() {}, error() {} };
 ((f) => {
   if (typeof f !== 'function') throw new SyntaxError('it is not a function');
-  const result = f(...(${pickArguments})(f, JSON.parse(__input)));
+  const result = (${caller})(f, JSON.parse(__input));
   if (result instanceof Promise) throw new SyntaxError('it must not be async');
   const mark = 'bigint' + __random();
   const text = JSON.stringify(result, function (key, item) {

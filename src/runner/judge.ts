@@ -11,8 +11,8 @@ import type { Values } from './scope.ts';
 export interface Judgement {
   failures: Failure[];
   extracted: Map<string, Json>;
-  /** Set when a check could not be made, for want of a value that an earlier failure left unset. */
-  unchecked?: string;
+  /** Set when a check could not be made, for want of a value that an earlier step left unset. */
+  unchecked?: LostValue;
 }
 
 /** The variables as they were before the step. */
@@ -29,7 +29,7 @@ export async function judge(step: Step, request: HttpRequest, response: HttpResp
     try {
       judgement.extracted.set(name, await extractFrom(response, source, before));
     } catch (error) {
-      if (error instanceof LostValue) judgement.unchecked = error.message;
+      if (error instanceof LostValue) judgement.unchecked = error;
       else extractFailures.push({ ...toFailure(error, 'extract', inside(step.at, 'extract', name)), key: name });
     }
   }
@@ -54,7 +54,7 @@ export async function judge(step: Step, request: HttpRequest, response: HttpResp
       if (failure) judgement.failures.push(failure);
     } catch (error) {
       if (!(error instanceof LostValue)) throw error;
-      judgement.unchecked = error.message;
+      judgement.unchecked = error;
     }
   }
   judgement.failures.push(...extractFailures);

@@ -22,6 +22,8 @@ export interface StepResult {
   status: 'passed' | 'failed' | 'skipped';
   failures: Failure[];
   skipReason?: string;
+  /** Set when the skip is no failure: the author asked for it, or the step needs a value from one that was skipped so. */
+  skippedBy?: 'author' | 'need';
   /** Absent when the step could not be rendered. */
   request?: HttpRequest;
   response?: HttpResponse;
@@ -30,7 +32,7 @@ export interface StepResult {
   durationMs: number;
 }
 
-export type Verdict = 'passed' | 'failed' | 'buggy' | 'flaky';
+export type Verdict = 'passed' | 'failed' | 'buggy' | 'flaky' | 'skipped';
 
 export interface SuiteResult {
   suite: Suite;
@@ -47,6 +49,7 @@ export type RunEvent =
   | { phase: 'step'; suite: Suite; result: StepResult }
   | { phase: 'suite_done'; result: SuiteResult };
 
+/** Whether it leaves the exit code at 0. */
 export function isGreen(verdict: Verdict): boolean {
-  return verdict === 'passed' || verdict === 'flaky';
+  return verdict === 'passed' || verdict === 'flaky' || verdict === 'skipped';
 }

@@ -21,7 +21,7 @@ export class Scope implements Values {
   step = -1;
   private readonly values: Map<string, Json>;
   /** From a variable's name to the step that failed to set it. */
-  private readonly lost = new Map<string, string>();
+  private readonly lost = new Map<string, { culprit: string; wasSkipped: boolean }>();
 
   constructor(
     given: ReadonlyMap<string, Json>,
@@ -34,8 +34,8 @@ export class Scope implements Values {
     const value = this.values.get(name);
     if (value !== undefined) return value;
     if (isBuiltIn(name)) return this.fresh(name, MAKE_BUILT_IN[name]);
-    const culprit = this.lost.get(name);
-    if (culprit !== undefined) throw new LostValue(`needs {{${name}}}, which ${culprit} did not set`);
+    const lost = this.lost.get(name);
+    if (lost) throw new LostValue(`needs {{${name}}}, which ${lost.culprit} did not set`, lost.wasSkipped);
     throw new SuiteFault(undefinedVariable(name, this.values.keys()));
   }
 
@@ -58,9 +58,9 @@ export class Scope implements Values {
   }
 
   /** An older value goes too: later steps would otherwise act on the wrong thing. */
-  lose(name: string, culprit: string): void {
+  lose(name: string, culprit: string, wasSkipped = false): void {
     this.values.delete(name);
-    this.lost.set(name, culprit);
+    this.lost.set(name, { culprit, wasSkipped });
   }
 
   snapshot(): ReadonlyMap<string, Json> {

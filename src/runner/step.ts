@@ -1,6 +1,8 @@
-import { isGenerator, type Step, type Suite } from '../suite/model.ts';
+import { type Auth, isGenerator, type Step, type Suite } from '../suite/model.ts';
 import { inside } from '../suite/source.ts';
 import { sleep } from '../system/sleep.ts';
+import { type Authorize, authorizerFor } from './auth/authorize.ts';
+import { reasonToSkip } from './conditions.ts';
 import type { RunContext, StepMoment } from './context.ts';
 import { generate } from './extract.ts';
 import { LostValue, toFailure } from './faults.ts';
@@ -20,14 +22,22 @@ export interface SuiteRun {
   context: RunContext;
 }
 
-export async function runStep(step: Step, index: number, run: SuiteRun): Promise<StepResult> {
+export async function runStep(
+  step: Step,
+  index: number,
+  run: SuiteRun,
+  suiteAuth: Auth | undefined,
+): Promise<StepResult> {
   const { scope, context } = run;
-  const start = performance.now();
   const result: StepResult = { step, index, status: 'passed', failures: [], durationMs: 0 };
   scope.step = index;
 
-  const request = prepare(result, run);
-  const sent = request && (await perform(request, result, run));
+  const isWanted = guarded(result, () => decide(result, scope));
+  if (isWanted && step.delay) await sleep(step.delay * 1000, context.signal);
+  const start = performance.now();
+  if (context.signal.aborted && isWanted) result.skipReason = 'the run was interrupted';
+  const prepared = isWanted && !result.skipReason ? guarded(result, () => prepare(step, suiteAuth, run)) : undefined;
+  const sent = prepared && (await perform(prepared, result, run));
   await setVariables(result, sent?.judgement, scope);
   for (const hook of context.hooks)
     if (sent) result.failures.push(...((await hook.after?.(sent.moment, result)) ?? []));
@@ -39,24 +49,44 @@ export async function runStep(step: Step, index: number, run: SuiteRun): Promise
   return result;
 }
 
-function prepare(result: StepResult, { scope, context }: SuiteRun): HttpRequest | undefined {
-  if (context.signal.aborted) {
-    result.skipReason = 'the run was interrupted';
-    return undefined;
-  }
+/** Runs work that fills in placeholders, and books on the step what that throws. */
+function guarded<T>(result: StepResult, work: () => T): T | undefined {
   try {
-    return buildRequest(result.step, context, scope);
+    return work();
   } catch (error) {
-    if (error instanceof LostValue) result.skipReason = error.message;
+    if (error instanceof LostValue) skipForWant(result, error);
     else result.failures.push(toFailure(error, 'template', result.step.at));
     return undefined;
   }
 }
 
-async function perform(request: HttpRequest, result: StepResult, run: SuiteRun) {
+function skipForWant(result: StepResult, { message, wasSkipped }: LostValue): void {
+  if (result.skipReason !== undefined) return;
+  result.skipReason = message;
+  if (wasSkipped) result.skippedBy = 'need';
+}
+
+/** Whether the step is to run. */
+function decide(result: StepResult, scope: Scope): boolean {
+  const skipReason = reasonToSkip(result.step, scope);
+  if (skipReason !== undefined) Object.assign(result, { skipReason, skippedBy: 'author' });
+  return skipReason === undefined;
+}
+
+interface Prepared {
+  request: HttpRequest;
+  authorize: Authorize | undefined;
+}
+
+function prepare(step: Step, suiteAuth: Auth | undefined, run: SuiteRun): Prepared {
+  const request = buildRequest(step, run.context, run.scope);
+  return { request, authorize: authorizerFor(step, suiteAuth, request, run) };
+}
+
+async function perform(prepared: Prepared, result: StepResult, run: SuiteRun) {
   const { suite, scope, browser, context } = run;
   const { step, index } = result;
-  result.request = browser.cookies.addTo(request);
+  result.request = browser.cookies.addTo(prepared.request);
   for (const [name, value] of result.request.headers) context.secrets.learn(name, value);
 
   const moment: StepMoment = { suite, step, index, request: result.request, earlier: run.results, scope };
@@ -65,14 +95,14 @@ async function perform(request: HttpRequest, result: StepResult, run: SuiteRun) 
     if (result.failures.length > 0) return undefined;
   }
 
-  let judgement = await attempt(request, result, run);
+  let judgement = await attempt(prepared, result, run);
   for (let sent = 1; step.retry && sent < step.retry.attempts && isWorthRetrying(judgement); sent++) {
     await sleep(step.retry.intervalMs, context.signal);
     if (context.signal.aborted) break;
-    judgement = await attempt(request, result, run);
+    judgement = await attempt(prepared, result, run);
   }
   result.failures = judgement.failures;
-  if (judgement.unchecked !== undefined) result.skipReason = judgement.unchecked;
+  if (judgement.unchecked) skipForWant(result, judgement.unchecked);
   return { moment, judgement };
 }
 
@@ -81,13 +111,15 @@ function isWorthRetrying({ failures }: Judgement): boolean {
 }
 
 async function attempt(
-  request: HttpRequest,
+  { request, authorize }: Prepared,
   result: StepResult,
   { scope, browser, context }: SuiteRun,
 ): Promise<Judgement> {
   const { step } = result;
   try {
-    const options = { followRedirects: step.followRedirects, seconds: step.timeout ?? context.timeoutSeconds };
+    const { followRedirects, events, timeout: seconds = context.timeoutSeconds } = step;
+    const onAuthorized = (sent: HttpRequest) => Object.assign(result, { request: sent });
+    const options = { followRedirects, seconds, events, authorize, onAuthorized };
     result.response = await exchange(request, options, browser);
     result.response.appClockShift = context.appClockShift;
     result.connected = true;
@@ -105,14 +137,20 @@ async function attempt(
 async function setVariables(result: StepResult, judgement: Judgement | undefined, scope: Scope): Promise<void> {
   const { step } = result;
   for (const [name, source] of Object.entries(step.extract)) {
+    // A step that was left out on purpose has changed nothing, so an older value stays.
+    if (result.skippedBy && !judgement) {
+      if (!scope.knows(name)) scope.lose(name, `the skipped step "${step.name}"`, true);
+      continue;
+    }
     let value = judgement?.extracted.get(name);
     try {
       if (isGenerator(source)) value = await generate(name, source, scope);
     } catch (error) {
-      if (error instanceof LostValue) result.skipReason ??= error.message;
+      if (error instanceof LostValue) skipForWant(result, error);
       else result.failures.push({ ...toFailure(error, 'extract', inside(step.at, 'extract', name)), key: name });
     }
-    if (value === undefined) scope.lose(name, `"${step.name}"`);
+    if (value === undefined)
+      scope.lose(name, `"${step.name}"`, result.skippedBy !== undefined && result.failures.length === 0);
     else scope.set(name, value);
   }
 }

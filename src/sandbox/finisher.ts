@@ -9,7 +9,13 @@ import { placeholdersIn } from './recording/credentials.ts';
 import type { RecordingStore } from './recording/files.ts';
 import { parseRecording, recordingText } from './recording/format.ts';
 import { keepUnchanged } from './recording/keep.ts';
-import { type Mock, RECORDING_FORMAT_VERSION, type Recording } from './recording/model.ts';
+import {
+  FOREIGN_TOKEN,
+  type FreshValue,
+  type Mock,
+  RECORDING_FORMAT_VERSION,
+  type Recording,
+} from './recording/model.ts';
 import { Replayer } from './replayer.ts';
 import type { Sandbox } from './sandbox.ts';
 import { type Verified, verify } from './verify.ts';
@@ -32,9 +38,29 @@ export class Finisher {
       verified = await secondGate();
     const withKeys = verified.recording ? undefined : await sandbox.credentials.keepingStored(secondGate);
     if (withKeys?.recording) verified = withKeys;
+    if (verified.recording === undefined) verified = (await this.withLiveTokens(take, draft)) ?? verified;
     if (verified.recording === undefined) return { ...verified, steps: verified.steps.map(secondGateAdvice) };
     const recording = this.withCommonStart(verified.recording);
     return { ...verified, recording: (await this.likeEarlier(take, recording)) ?? recording };
+  }
+
+  /** A recording holds only a placeholder for a token. An app that checks the token by itself needs a real one. */
+  private async withLiveTokens(take: Take, draft: Recording): Promise<Verified | undefined> {
+    const { sandbox, survey } = this;
+    const isToken = ({ source }: FreshValue) => source === FOREIGN_TOKEN;
+    if (!draft.steps.some(({ fresh }) => fresh.some(isToken))) return undefined;
+    const steps = draft.steps.map((step) => ({ ...step, fresh: step.fresh.filter((value) => !isToken(value)) }));
+    // A token that is issued now is not yet valid by a clock that is set back.
+    const verified = await verify(
+      take,
+      sandbox.credentials.hide(survey.separate({ ...draft, steps, clock: 'real' })),
+      sandbox,
+    );
+    if (verified.recording === undefined) return undefined;
+    sandbox.warn(
+      `the app takes only real OAuth 2 tokens, and none is stored, so replay of "${draft.suite}" will ask their issuer.`,
+    );
+    return verified;
   }
 
   /** Each suite's gate learns the start's noise anew. The first one's serves for all, so that the start is stored once. */

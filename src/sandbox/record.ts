@@ -2,11 +2,12 @@ import { canonicalJson } from '../json/compare.ts';
 import { stringifyJson } from '../json/text.ts';
 import { isObject } from '../json/value.ts';
 import type { SandboxStep } from '../report/sandbox.ts';
-import type { StepHook } from '../runner/context.ts';
-import type { SuiteResult } from '../runner/results.ts';
+import { Tokens } from '../runner/auth/tokens.ts';
+import type { Inherited, StepHook } from '../runner/context.ts';
+import { isGreen, type SuiteResult } from '../runner/results.ts';
 import type { FreshValues } from '../runner/scope.ts';
-import { runSuite } from '../runner/suite.ts';
-import { structureHash, suiteDocument } from '../suite/document.ts';
+import { runAndKeep } from '../runner/suite.ts';
+import { structureOf } from '../suite/document.ts';
 import { type Suite, suiteId } from '../suite/model.ts';
 import { lateStartHint } from './app/late-start.ts';
 import { machineZone } from './noise/clock/calendar.ts';
@@ -14,6 +15,7 @@ import { protocolNamed } from './protocols/index.ts';
 import { recording } from './proxy/record.ts';
 import { waitUntil } from './recording/activity.ts';
 import {
+  FOREIGN_TOKEN,
   type FreshValue,
   isSession,
   type Mock,
@@ -25,6 +27,7 @@ import {
 import { Recorder, type Span } from './recording/recorder.ts';
 import { snapshot } from './responses.ts';
 import type { Sandbox } from './sandbox.ts';
+import { joinTakes, withoutSetup } from './setup.ts';
 import { WAIT_MS } from './thresholds.ts';
 
 /** A suite's run against the real dependencies: the first gate. */
@@ -33,6 +36,8 @@ export interface Take {
   steps: SandboxStep[];
   /** Only of a suite that passed. Credentials are still in it. */
   draft?: Recording;
+  /** The part of a draft that is the suite's own. */
+  recorded: Pick<Recording, 'fresh' | 'steps'>;
   endedAt: number;
 }
 
@@ -43,6 +48,8 @@ export class RecordingApp {
   /** The latest of each call that earlier suites made: this app may have cached it, where a fresh one would ask. */
   private readonly earlier = new Map<string, Mock>();
   private readonly sessionsOfStart = new Set<string>();
+  /** The run of the setup in this app, and what it has left for the suites. */
+  private setup: { take: Take; left: Inherited } | undefined;
   private readyAt = 0;
   private suitesRun = 0;
 
@@ -94,6 +101,15 @@ export class RecordingApp {
   }
 
   async take(suite: Suite): Promise<Take> {
+    if (suite.setup === undefined) return (await this.run(suite, suite)).take;
+    this.setup ??= await this.run(suite.setup, suite);
+    const { take, left } = this.setup;
+    const own = isGreen(take.result.verdict) ? await this.run(withoutSetup(suite), suite, left) : undefined;
+    return joinTakes(suite, take, own?.take);
+  }
+
+  /** Runs `part`, which is the suite that is being recorded, its setup, or its own steps after that. */
+  private async run(part: Suite, suite: Suite, inherited?: Inherited): Promise<{ take: Take; left: Inherited }> {
     const { recorder } = this;
     const { context, stage } = this.sandbox;
     const fresh = new Map<number, FreshValue[]>();
@@ -103,6 +119,9 @@ export class RecordingApp {
       return value;
     };
     const spans: { span: Span; at: string; answeredAt?: string }[] = [];
+    // Whether a later step with a condition will run is not known yet.
+    const lastCertain = part.steps.findLastIndex(({ skip, when }) => skip === undefined && when === undefined);
+    const isLastToRun = (index: number) => index >= lastCertain;
     const hook: StepHook = {
       before: async ({ index }) => {
         spans[index] = { span: recorder.nextSpan(), at: new Date().toISOString() };
@@ -112,19 +131,23 @@ export class RecordingApp {
         const seen = spans[index];
         if (seen) seen.answeredAt = new Date().toISOString();
         this.sandbox.credentials.addIssued(response);
-        await recorder.settle(
-          index === suite.steps.length - 1 ? WAIT_MS.recording.suite : WAIT_MS.recording.step,
-          context.signal,
-        );
+        await recorder.settle(isLastToRun(index) ? WAIT_MS.recording.suite : WAIT_MS.recording.step, context.signal);
         const problems = new Set([...recorder.start.problems, ...(seen?.span.problems ?? [])]);
         return [...problems].map((message) => ({ type: 'mock', blame: 'app', message, at: step.at }));
       },
     };
-    const result = await runSuite(suite, { ...context, freshValues, hooks: [hook, ...context.hooks] });
+    const foreignToken = async (step: number, fetch: () => Promise<string>) => {
+      const token = await fetch();
+      freshValues({ step, source: FOREIGN_TOKEN, isDerived: false }, () => token);
+      return token;
+    };
+    // A token that the app issues is asked for in each suite, since each must replay alone.
+    const own = { inherited, freshValues, foreignToken, tokens: new Tokens(), hooks: [hook, ...context.hooks] };
+    const { result, left } = await runAndKeep(part, { ...context, ...own });
     await stage.noticeCrash();
 
     const calls = result.steps.map(({ index }) => spans[index]?.span.calls ?? []);
-    const lateStart = this.suitesRun++ === 0 && result.verdict !== 'passed' && this.lateStart(result, calls.flat());
+    const lateStart = this.suitesRun++ === 0 && !isGreen(result.verdict) && this.lateStart(result, calls.flat());
     const steps = calls.map((own, index) => ({
       calls: withoutSessions(own).map(({ protocol, service, request }) => ({
         protocol,
@@ -143,41 +166,37 @@ export class RecordingApp {
     }));
     this.remember(calls.flat().filter(isSession));
     const shared = [...this.earlier.values()];
-    this.remember(calls.flat());
+    // The setup's calls stand in each recording as steps, so none of them can be missing from one.
+    if (part !== suite.setup) this.remember(calls.flat());
     const endedAt = Date.now();
-    if (result.verdict !== 'passed') return { result, steps, endedAt };
 
-    const recorded = result.steps.flatMap(({ step, index, response }): RecordedStep | [] => {
+    // A step that was skipped takes the time of the next one that was sent.
+    let at = new Date(endedAt).toISOString();
+    const recordedSteps = result.steps.toReversed().map(({ step, index, response }): RecordedStep => {
       const seen = spans[index];
-      if (!seen || !response) return [];
-      return {
-        name: step.name,
-        at: seen.at,
-        fresh: fresh.get(index) ?? [],
-        calls: withoutSessions(seen.span.calls),
-        response: { ...snapshot(response, this.sandbox.appHost), at: seen.answeredAt ?? seen.at },
-      };
+      at = seen?.at ?? at;
+      const common = { name: step.name, at, fresh: fresh.get(index) ?? [] };
+      if (!seen || !response)
+        return { ...common, skipped: true, calls: [], response: { status: 0, headers: {}, body: '', at } };
+      const answer = { ...snapshot(response, this.sandbox.appHost), at: seen.answeredAt ?? at };
+      return { ...common, calls: withoutSessions(seen.span.calls), response: answer };
     });
+    const recorded = { fresh: fresh.get(-1) ?? [], steps: recordedSteps.reverse() };
+    const take = { result, steps, endedAt, recorded };
+    return {
+      take: result.verdict === 'passed' ? { ...take, draft: this.draftOf(suite, recorded, shared) } : take,
+      left: left(),
+    };
+  }
+
+  private draftOf(suite: Suite, { fresh, steps }: Take['recorded'], shared: Mock[]): Recording {
     const head = { format_version: RECORDING_FORMAT_VERSION, suite: suite.name, suite_id: suiteId(suite) };
-    const identity = { structure_hash: structureHash(suiteDocument(suite)), recorded_at: this.startedAt };
+    const identity = { structure_hash: structureOf(suite), recorded_at: this.startedAt };
     const zone = machineZone();
     // Each connection repeats the calls that set it up, and one of each answers them all.
     const sessions = new Set<string>();
     const start = this.startCalls.filter((mock) => !isSession(mock) || sessions.size < sessions.add(keyOf(mock)).size);
-    return {
-      result,
-      steps,
-      endedAt,
-      draft: {
-        ...head,
-        ...identity,
-        ...(zone !== 'UTC' && { time_zone: zone }),
-        fresh: fresh.get(-1) ?? [],
-        start,
-        steps: recorded,
-        shared,
-      },
-    };
+    return { ...head, ...identity, ...(zone !== 'UTC' && { time_zone: zone }), fresh, start, steps, shared };
   }
 
   private lateStart({ steps }: SuiteResult, calls: Mock[]): string | undefined {

@@ -1,5 +1,7 @@
+import { asText } from '../json/text.ts';
 import type { MockMismatch } from '../report/model.ts';
 import type { SandboxStep } from '../report/sandbox.ts';
+import { Tokens } from '../runner/auth/tokens.ts';
 import type { StepHook } from '../runner/context.ts';
 import type { HttpRequest } from '../runner/http/message.ts';
 import type { Failure, StepResult, SuiteResult } from '../runner/results.ts';
@@ -15,10 +17,12 @@ import { type Entry, START } from './matching/group.ts';
 import { SuiteMocks } from './matching/mocks.ts';
 import type { Player } from './matching/player.ts';
 import { waitUntil } from './recording/activity.ts';
-import type { Recording } from './recording/model.ts';
+import { FOREIGN_TOKEN, type Recording } from './recording/model.ts';
 import { changesIn, comparable, snapshot } from './responses.ts';
 import type { Sandbox } from './sandbox.ts';
 import { WAIT_MS } from './thresholds.ts';
+
+const NOT_RECORDED = 'this step was skipped while recording, so it has no mocks. Record with the same variables';
 
 export interface Replayed {
   result: SuiteResult;
@@ -56,7 +60,9 @@ export class SuiteReplay {
     playback.namedNoise = this.namedNoise;
 
     const hook: StepHook = {
-      before: async ({ index, request }) => {
+      before: async ({ step, index, request }) => {
+        if (recording.steps[index]?.skipped)
+          return [{ type: 'mock', blame: 'suite', message: NOT_RECORDED, at: step.at }];
         playback.step = index;
         playback.known.sent.add(textsOf(request));
         stage.clock?.follow(recording.steps[index]?.at ?? recording.recorded_at, index === 0);
@@ -67,6 +73,8 @@ export class SuiteReplay {
     const ran = await runSuite(suite, {
       ...context,
       freshValues: this.recordedValues(),
+      tokens: new Tokens(),
+      foreignToken: (step, fetch) => this.recordedToken(step) ?? fetch(),
       appClockShift: () => stage.clock?.shiftMs() ?? 0,
       hooks: [hook, ...context.hooks],
     });
@@ -86,7 +94,7 @@ export class SuiteReplay {
     const steps = ran.steps.map((result) => this.concluded(result, result.index === 0 ? atStart : undefined));
     const lateStart = (isFirst && this.lateStart(steps)) || [];
     return {
-      result: { ...ran, steps, verdict: verdictOf(steps) },
+      result: { ...ran, steps, verdict: verdictOf(steps, suite.setup?.steps.length) },
       steps: steps.map((result) => rated(result, this.findingsOf(result.index), this.hints(result).concat(lateStart))),
     };
   }
@@ -148,6 +156,12 @@ export class SuiteReplay {
       const index = queue.findIndex((recorded) => recorded.source === source);
       return index === -1 ? make() : (queue.splice(index, 1)[0]?.value ?? null);
     };
+  }
+
+  /** The issuer of a token need not be running in replay. */
+  private recordedToken(step: number): Promise<string> | undefined {
+    const token = this.recording.steps[step]?.fresh.find(({ source }) => source === FOREIGN_TOKEN);
+    return token && Promise.resolve(asText(token.value));
   }
 
   private async judge(result: Readonly<StepResult>): Promise<Failure[]> {

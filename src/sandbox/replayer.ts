@@ -40,7 +40,13 @@ export class Replayer {
       new SuiteReplay(suite, recording, player, sandbox).run({ isLast: isLast || options.restart === true });
 
     let replayed = await runOn(running ?? (await this.start(recording)));
-    if (running && mayBeWarm(replayed, recording, this.history)) {
+    // An app may remember that the setup has run in it already, as it did only once while recording.
+    if (
+      running &&
+      replayed.result.steps.slice(0, suite.setup?.steps.length ?? 0).some(({ status }) => status === 'failed')
+    )
+      replayed = await runOn(await this.start(recording));
+    else if (running && mayBeWarm(replayed, recording, this.history)) {
       replayed = await runOn(await this.start(recording));
       if (replayed.result.verdict === 'passed')
         sandbox.warn(

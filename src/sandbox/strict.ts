@@ -41,5 +41,10 @@ export function withBlindSpots<T extends Replayed>(
   const steps = run.steps.map((step, index) =>
     refused.some(({ step_index }) => step_index === index) ? { advice: ADVICE, ...step } : step,
   );
-  return { ...run, blindSpots, steps, result: { ...run.result, steps: results, verdict: verdictOf(results) } };
+  return {
+    ...run,
+    blindSpots,
+    steps,
+    result: { ...run.result, steps: results, verdict: verdictOf(results, suite.setup?.steps.length) },
+  };
 }

@@ -19,6 +19,10 @@ export const ASSERTION_TYPES = {
   json_type: { expected: true, holds: 'string, number, integer, boolean, null, array or object' },
   json_length: { expected: true, holds: 'the array, string or object at `key` has this length' },
   json_matches: { expected: true, holds: 'the value at `key` matches the regular expression' },
+  json_greater_than: { expected: true, holds: 'the number at `key` is greater than `expected`' },
+  json_less_than: { expected: true, holds: 'the number at `key` is less than `expected`' },
+  json_at_least: { expected: true, holds: 'the number at `key` is `expected` or more' },
+  json_at_most: { expected: true, holds: 'the number at `key` is `expected` or less' },
   header_equal: { key: true, expected: true, holds: 'the header `key` is `expected`' },
   header_contains: { key: true, expected: true, holds: 'the header `key` contains `expected`' },
   header_exists: { key: true, holds: 'the header `key` is there' },
@@ -46,4 +50,15 @@ export function needsOf(type: AssertionType): Needs {
 
 export function isStatusAssertion(type: AssertionType): boolean {
   return type.startsWith('status_code');
+}
+
+/** Whether an assertion has a `key` that its type would not read. One that only names what the type looks at is harmless. */
+export function ignoresKey({ type, key }: { type: AssertionType; key: string }): boolean {
+  if (key === '' || type === 'schema' || /^(?:json|header)_/.test(type)) return false;
+  const subject = isStatusAssertion(type)
+    ? /^status(?:_?code)?$/i
+    : type === 'response_time'
+      ? /^response_time$/
+      : /^(?:\$|body)$/;
+  return !subject.test(key);
 }

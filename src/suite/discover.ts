@@ -22,8 +22,8 @@ export function searchRoots(paths: readonly string[], testDir: string | undefine
   );
 }
 
-/** The suite files under the roots, each once, and in an order that is the same on every machine. */
-export function findSuiteFiles(roots: readonly string[]): string[] {
+/** The suite files under the roots, each once, and in an order that is the same on every machine. The `setup` is none of them. */
+export function findSuiteFiles(roots: readonly string[], setup?: string): string[] {
   const files = new Map<string, string>();
   const seenFolders = new Set<string>();
   const own = new Set(OWN_FILES.map((path) => resolve(path)));
@@ -54,7 +54,14 @@ export function findSuiteFiles(roots: readonly string[]): string[] {
       throw new CannotRun(`cannot read suites from ${root}: ${reasonOf(error)}. Check the path.`);
     }
   }
+  if (setup !== undefined) files.delete(realPathOf(setup));
   return [...files.values()];
+}
+
+/** A path that was named beside others, and that leads to no suite file. */
+export function rootWithoutFiles(roots: readonly string[]): string | undefined {
+  const isSettings = (root: string) => KEPLOY_SETTINGS.includes(basename(root));
+  return roots.length < 2 ? undefined : roots.find((root) => !isSettings(root) && findSuiteFiles([root]).length === 0);
 }
 
 function isSkipped(name: string): boolean {

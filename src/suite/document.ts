@@ -3,7 +3,18 @@ import { stringifyJson } from '../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../json/value.ts';
 import { contentHash } from '../system/hash.ts';
 import { groupBy } from '../system/lists.ts';
-import { type Assertion, type Part, type Sample, type Step, SUITE_FORMAT_VERSION, type Suite } from './model.ts';
+import { authDocument } from './auth.ts';
+import { NO_REASON } from './conditions.ts';
+import {
+  type Assertion,
+  type Conditions,
+  type Part,
+  type Sample,
+  type Step,
+  SUITE_FORMAT_VERSION,
+  type Suite,
+} from './model.ts';
+import { variablesOf } from './rows.ts';
 import type { Source } from './source.ts';
 
 // The model written back in the suite format, with includes written out and defaults left out.
@@ -15,7 +26,10 @@ export type SuiteDocument = {
   labels: string[];
   variables: JsonObject;
   steps: JsonObject[];
-};
+} & JsonObject;
+
+/** The keys of a suite that a document has only where they are set. */
+export const OPTIONAL_KEYS = ['rows', 'auth', 'skip', 'when', 'delay'] as const;
 
 function given(fields: Record<string, Json | undefined>): JsonObject {
   return Object.fromEntries(Object.entries(fields).filter((entry): entry is [string, Json] => entry[1] !== undefined));
@@ -25,7 +39,9 @@ function unlessEmpty(value: Json): Json | undefined {
   return (isScalar(value) ? value === '' : Object.keys(value).length === 0) ? undefined : value;
 }
 
-export function suiteDocument({ name, description, labels, variables, steps }: Suite): SuiteDocument {
+export function suiteDocument(suite: Suite): SuiteDocument {
+  const { name, description, labels, steps, rows, auth } = suite;
+  const variables = variablesOf(suite);
   // Of two variables of one name, the runner takes the first.
   const first = variables.filter((one, index) => variables.findIndex((other) => other.name === one.name) === index);
   return {
@@ -34,8 +50,13 @@ export function suiteDocument({ name, description, labels, variables, steps }: S
     description,
     labels,
     variables: Object.fromEntries(first.map((variable) => [variable.name, variable.value])),
+    ...given({ rows: rows?.values, auth: auth && authDocument(auth), ...conditionsDocument(suite) }),
     steps: steps.map(stepDocument),
   };
+}
+
+function conditionsDocument({ skip, when, delay }: Conditions) {
+  return { skip: skip === NO_REASON ? true : skip, when, delay };
 }
 
 function stepDocument(step: Step): JsonObject {
@@ -50,6 +71,10 @@ function stepDocument(step: Step): JsonObject {
     body: step.body,
     form: step.form,
     multipart: step.multipart && partsDocument(step.multipart),
+    body_file: step.bodyFile,
+    auth: step.auth && authDocument(step.auth),
+    events: step.events && { count: step.events },
+    ...conditionsDocument(step),
     timeout: step.timeout,
     follow_redirects: step.followRedirects ? undefined : false,
     retry: step.retry && { attempts: step.retry.attempts, interval_ms: step.retry.intervalMs },
@@ -84,16 +109,25 @@ export function sampleDocument({ status, headers, body }: Sample): JsonObject {
   return given({ status, headers, body });
 }
 
-const STRUCTURE = 'method url query headers body form multipart follow_redirects extract assert'.split(' ');
+const STRUCTURE =
+  'method url query headers body body_file form multipart auth events when follow_redirects extract assert';
 
 /** The part of a step that decides what is sent and what is checked. */
 export function stepStructure(step: JsonObject): string {
-  return canonicalJson(given(Object.fromEntries(STRUCTURE.map((key) => [key, step[key]]))));
+  const parts = Object.fromEntries(STRUCTURE.split(' ').map((key) => [key, step[key]]));
+  return canonicalJson(given({ ...parts, skip: step.skip === undefined ? undefined : true }));
 }
 
 /** A recording belongs to a suite for as long as this stays the same. Names, ids, samples and noise have no part in it. */
-export function structureHash({ variables, steps }: SuiteDocument): string {
-  return contentHash([canonicalJson(variables), ...steps.map(stepStructure)].join('\n'));
+export function structureHash({ variables, steps, rows, auth }: SuiteDocument): string {
+  const more = rows || auth ? [canonicalJson(given({ rows, auth }))] : [];
+  return contentHash([canonicalJson(variables), ...steps.map(stepStructure), ...more].join('\n'));
+}
+
+/** The same for one run of a suite: its row, and the setup that the sandbox runs before it, count too. */
+export function structureOf(suite: Suite): string {
+  const own = structureHash(suiteDocument(suite));
+  return suite.setup ? contentHash(`${own}\n${structureOf(suite.setup)}`) : own;
 }
 
 /** A document that came from no file, laid out so that its lines can be named. */

@@ -4,11 +4,14 @@ import { isObject, type Json, type JsonObject } from '../json/value.ts';
 import { reasonOf } from '../system/errors.ts';
 import { confinedPath, displayPath } from '../system/files.ts';
 import { groupBy } from '../system/lists.ts';
+import { isAuthorization, readAuth } from './auth.ts';
+import { readConditions } from './conditions.ts';
 import { listOf, numberOf, objectOf, textOf } from './fields.ts';
-import { SUITE_FORMAT_VERSION, type Suite } from './model.ts';
+import { type Rows, type Step, SUITE_FORMAT_VERSION, type Suite } from './model.ts';
 import { parseSource } from './parse.ts';
 import { readSource, realPathOf } from './read.ts';
-import { inside, type Place, type Problem, type Source, SourceError } from './source.ts';
+import { readRows } from './rows.ts';
+import { complainer, inside, type Place, type Problem, type Source, SourceError } from './source.ts';
 import { readStep, requireVariableName } from './step.ts';
 import { checkStructure, type Findings } from './structure.ts';
 
@@ -21,6 +24,7 @@ export class SuiteLoader implements Findings {
   /** By real path, so that a file's faults are told once; null while it is being read, which is how a cycle shows. */
   private readonly loaded = new Map<string, Suite[] | null>();
   private readonly broken = new Set<string>();
+  private readonly unreadRows: [file: string, rows: Rows][] = [];
   private includeDepth = 0;
 
   loadFile(file: string | Source): Suite[] {
@@ -56,6 +60,20 @@ export class SuiteLoader implements Findings {
     return suites;
   }
 
+  /** Fills in the rows of the suites loaded so far. It stands apart, so that only a run with such a file loads the CSV library. */
+  async readRowFiles(): Promise<void> {
+    for (const [file, rows] of this.unreadRows.splice(0)) {
+      const { readRowFile } = await import('./row-files.ts');
+      try {
+        rows.values = readRowFile(file);
+      } catch (error) {
+        const message =
+          error instanceof SourceError ? error.message : `cannot read the rows ${file}: ${reasonOf(error)}.`;
+        this.problems.push({ rule: 'structure', message, at: error instanceof SourceError ? error.at : rows.at });
+      }
+    }
+  }
+
   private readSuite(document: Json, at: Place, fallbackName: string): Suite {
     const top = objectOf(document);
     const version = numberOf(top.format_version) ?? 1;
@@ -69,6 +87,10 @@ export class SuiteLoader implements Findings {
 
     const spec = objectOf(top.spec);
     const about = isObject(top.spec) ? { ...objectOf(top.metadata), ...objectOf(spec.metadata), ...top } : top;
+    const complain = complainer(at, this.problems);
+    const running = { ...spec, ...top };
+    for (const key of ['rows', 'auth', 'skip', 'when', 'delay'])
+      if (key in spec && key in top) complain(`"${key}" stands under "spec" too. Keep one of them.`, key);
     const suite: Suite = {
       id: textOf(top.suite_id ?? top.id),
       name: textOf(about.name) ?? fallbackName,
@@ -76,8 +98,12 @@ export class SuiteLoader implements Findings {
       labels: readLabels(about.labels),
       variables: [],
       steps: [],
+      auth: readAuth(running.auth, at),
+      rows: readRows(running.rows, at, complain),
+      ...readConditions(running, complain),
       at,
     };
+    if (suite.rows?.file !== undefined) this.unreadRows.push([suite.rows.file, suite.rows]);
     this.addVariables(suite, top.variables, inside(at, 'variables'));
     if (isObject(top.spec)) this.addVariables(suite, spec.variables, inside(at, 'spec', 'variables'));
 
@@ -121,7 +147,10 @@ export class SuiteLoader implements Findings {
         if (suite.steps.length + part.steps.length > MAX_STEPS) {
           throw new Error('the suite would grow past the limit of 1,000,000 steps');
         }
-        suite.steps = suite.steps.concat(part.steps);
+        const ofWholeSuite = (['rows', 'skip', 'when', 'delay'] as const).find((key) => part[key] !== undefined);
+        if (ofWholeSuite)
+          throw new Error(`its "${ofWholeSuite}" would be ignored; move that to this suite or to a step`);
+        suite.steps = suite.steps.concat(part.auth ? stepsWithAuth(part) : part.steps);
         // The including suite's own value of a name wins.
         suite.variables.push(...part.variables.filter(({ name }) => !suite.variables.some((own) => own.name === name)));
       }
@@ -141,6 +170,12 @@ export class SuiteLoader implements Findings {
     if (suites.length === 0 && !this.broken.has(real)) throw new Error('it holds no steps');
     return suites;
   }
+}
+
+/** An included file's `auth` holds for its own steps alone. */
+function stepsWithAuth({ steps, auth }: Suite): Step[] {
+  const hasOwn = (step: Step) => step.auth || Object.keys(step.headers).some(isAuthorization);
+  return steps.map((step) => (hasOwn(step) ? step : { ...step, auth }));
 }
 
 /** Problems by the index of the step that they lie in. */

@@ -5,7 +5,7 @@ import type { Place } from './source.ts';
 export const SUITE_FORMAT_VERSION = 1;
 
 /** A suite as authored, with its includes written out. Placeholders in it are still text. */
-export interface Suite {
+export interface Suite extends Conditions {
   /** Given by the registry or by the author. */
   id: string | undefined;
   name: string;
@@ -13,6 +13,41 @@ export interface Suite {
   labels: string[];
   variables: Variable[];
   steps: Step[];
+  /** For each of its steps that goes to the base URL's origin and has no Authorization header. */
+  auth: Auth | undefined;
+  rows: Rows | undefined;
+  /** Set on each of the suites that `runsOf` makes from one with `rows`. */
+  row?: { number: number; variables: Variable[]; of: Suite };
+  /** Only in the sandbox, where `steps` starts with those of the config file's setup. */
+  setup?: Suite;
+  at: Place;
+}
+
+/** Whether and when a suite or a step runs. */
+export interface Conditions {
+  /** The reason. */
+  skip: string | undefined;
+  /** A placeholder, or a boolean. */
+  when: string | boolean | undefined;
+  /** Seconds. */
+  delay: number | undefined;
+}
+
+export interface Rows {
+  /** Templates, like `variables`. Those of a file are there once the loader's `readRowFiles` has run. */
+  values: JsonObject[];
+  /** Relative to the working directory. */
+  file: string | undefined;
+  at: Place;
+}
+
+export const AUTH_KINDS = ['basic', 'oauth2', 'aws_sigv4'] as const;
+
+export interface Auth {
+  /** With `none`, a step turns its suite's off. */
+  kind: (typeof AUTH_KINDS)[number] | 'none';
+  /** Templates, under the names that the schema gives them. */
+  settings: JsonObject;
   at: Place;
 }
 
@@ -22,7 +57,7 @@ export interface Variable {
   at: Place;
 }
 
-export interface Step {
+export interface Step extends Conditions {
   id: string | undefined;
   name: string;
   description: string;
@@ -33,6 +68,11 @@ export interface Step {
   body: Json | undefined;
   form: JsonObject | undefined;
   multipart: Part[] | undefined;
+  /** Relative to the working directory. */
+  bodyFile: string | undefined;
+  auth: Auth | undefined;
+  /** How many events of a feed to read. */
+  events: number | undefined;
   /** Seconds. */
   timeout: number | undefined;
   followRedirects: boolean;
@@ -81,8 +121,9 @@ export function isGenerator(value: Json): value is string {
   return typeof value === 'string' && GENERATOR.test(value);
 }
 
-/** The id in reports: the suite's own, or else one that stays the same while the file keeps its path. */
+/** The id in reports: the suite's own, or else one that stays the same while the file keeps its path. A row adds its number. */
 export function suiteId(suite: Suite): string {
+  if (suite.row) return `${suiteId(suite.row.of)}@${suite.row.number}`;
   const { source, document } = suite.at;
   return suite.id ?? (document === 0 ? source.file : `${source.file}#${document + 1}`);
 }

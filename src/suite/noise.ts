@@ -78,5 +78,9 @@ function leadsInto(segments: readonly Segment[], trail: Trail): boolean {
 }
 
 function chooses(selector: Selector, key: string | number): boolean {
-  return selector.kind !== 'name' || selector.name === String(key);
+  if (selector.kind !== 'slice') return selector.kind !== 'name' || selector.name === String(key);
+  // A trail does not say how long its list is, so a slice that counts from the end stands for every item.
+  const { start = 0, end = Number.POSITIVE_INFINITY, step } = selector;
+  if (typeof key !== 'number') return false;
+  return start < 0 || end < 0 || step < 0 || (key >= start && key < end && (key - start) % step === 0);
 }

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { displayPath } from '../system/files.ts';
+import { displayPath, noteRead } from '../system/files.ts';
 import { atLine, lineOfOffset, type Source, SourceError } from './source.ts';
 
 export const MAX_FILE_BYTES = 32 * 2 ** 20;
@@ -11,6 +11,7 @@ export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 /** The one place where the user's text files are read and decoded. */
 export function readSource(path: string): Source {
+  noteRead(path);
   const file = displayPath(path);
   const text = decode(readWithinLimit(path, file), file);
   return { file, text: text.includes('\r') ? text.replace(/\r+\n|\r/g, '\n') : text, syntax: syntaxOf(file) };

@@ -34,7 +34,7 @@ const status = amount('A status code, such as 201.', { minimum: 100, maximum: 59
 
 const assertion = closed('An assertion, such as {type: status_code, expected: 200}.', {
   type: { type: 'string', examples: ASSERTION_NAMES, description: 'What to check; json_equal when left out.' },
-  key: text('A JSONPath, or the name of a header.'),
+  key: text('A JSONPath, regex:PATTERN, xpath:EXPR, cookie:NAME, or the name of a header.'),
   path: text('The same as `key`.'),
   expected: { description: 'The value to compare with, with its type.' },
   expected_string: { type: SCALARS, description: 'The value as text: JSON where it parses, else plain text.' },
@@ -62,6 +62,52 @@ const partFields = {
 };
 const part = closed('A value, or {file: path, content_type: type}.', partFields, { type: [...SCALARS, 'object'] });
 
+const setting = (description: string) => ({ type: ['string', 'number'], description });
+const auth = closed(
+  'One of basic, oauth2 and aws_sigv4, as in {basic: {username: ada, password: "{{password}}"}}; or none.',
+  {
+    basic: closed(
+      'A mapping with `username` and `password`.',
+      { username: setting('The name to log in with.'), password: setting('Its password.') },
+      { required: ['username', 'password'] },
+    ),
+    oauth2: closed(
+      'Client credentials: a mapping with `token_url`, `client_id` and `client_secret`.',
+      {
+        token_url: setting('Where tokens are issued; a path is appended to the base URL.'),
+        client_id: setting("The client's id."),
+        client_secret: setting("The client's secret."),
+        scope: { type: ['string', 'array'], items: { type: 'string' }, description: 'A scope, or a list of scopes.' },
+        audience: setting('The API that the token is for, where the issuer asks for it.'),
+        grant_type: { const: 'client_credentials', description: 'client_credentials; no other grant is supported.' },
+        client_auth: { enum: ['basic', 'body'], description: 'basic or body: where the id and secret go.' },
+      },
+      { required: ['token_url', 'client_id', 'client_secret'] },
+    ),
+    aws_sigv4: closed(
+      'A mapping with `access_key_id`, `secret_access_key`, `region` and `service`.',
+      {
+        access_key_id: setting("The key's id."),
+        secret_access_key: setting("The key's secret."),
+        session_token: setting('The token that comes with temporary keys.'),
+        region: setting('A region, such as eu-west-1.'),
+        service: setting('A service, such as s3 or execute-api.'),
+      },
+      { required: ['access_key_id', 'secret_access_key', 'region', 'service'] },
+    ),
+  },
+  { type: ['object', 'string'], pattern: '^none$', minProperties: 1, maxProperties: 1 },
+);
+
+const conditions = {
+  skip: { type: ['boolean', 'string'], description: 'true, or the reason why it is not run.' },
+  when: {
+    type: ['boolean', 'string'],
+    description: 'A placeholder, such as "{{is_admin}}": it runs only if that is true.',
+  },
+  delay: amount('Seconds to wait first.', { minimum: 0 }),
+};
+
 const step = closed(
   'A step: a mapping with at least a `url`, or {include: file}.',
   {
@@ -79,12 +125,20 @@ const step = closed(
     headers: mapping('A mapping from header names to values.', values),
     query: mapping('A mapping from query parameters to values.', values),
     body: { description: 'Text, or a mapping or list that is sent as JSON.' },
+    body_file: { type: 'string', minLength: 1, description: 'A file to send as it is, relative to this file.' },
     form: mapping('A mapping of fields, sent as application/x-www-form-urlencoded.', values),
     multipart: mapping('A mapping from field names to a value, {file: path}, or a list of those.', {
       ...part,
       type: [...SCALARS, 'object', 'array'],
       items: part,
     }),
+    auth: ref('auth'),
+    events: closed(
+      'Reads that many events of an SSE or NDJSON feed, as a JSON list: {count: 3}.',
+      { count: amount('A whole number from 1.', { minimum: 1, multipleOf: 1 }, '^[1-9]\\d*$') },
+      { required: ['count'] },
+    ),
+    ...conditions,
     timeout: amount(
       'Seconds to wait for the whole response, more than 0.',
       { exclusiveMinimum: 0 },
@@ -106,7 +160,7 @@ const step = closed(
     extract: mapping('A mapping from variable names to where their values come from.', {
       type: 'string',
       minLength: 1,
-      description: 'A JSONPath such as $.id, header:NAME, or a JavaScript function.',
+      description: 'A JSONPath such as $.id, header:NAME, cookie:NAME, regex:PATTERN, xpath:EXPR, or a function.',
     }),
     assert: list('A list of assertions.', ref('assertion')),
     response: ref('sample'),
@@ -128,6 +182,15 @@ const suiteFields = {
   description: text('What the suite shows.'),
   labels: { ...list('A list of labels, for --label.', text('A label.')), type: ['array', 'string', 'null'] },
   variables: mapping('A mapping of values, evaluated in order once for each run of the suite.', true),
+  rows: {
+    type: ['array', 'string'],
+    minItems: 1,
+    minLength: 1,
+    items: { type: 'object', minProperties: 1, description: 'A mapping from variable names to values.' },
+    description: 'A list of mappings, or the path of a CSV or JSON file. The suite runs once for each row.',
+  },
+  auth: ref('auth'),
+  ...conditions,
 };
 
 const suite = closed(
@@ -159,6 +222,9 @@ const envelope = closed(
       {
         metadata: mapping('A mapping that may hold name, description and labels.', true),
         variables: suiteFields.variables,
+        rows: suiteFields.rows,
+        auth: ref('auth'),
+        ...conditions,
         steps: ref('steps'),
       },
       { required: ['steps'] },
@@ -183,5 +249,6 @@ export const SUITE_SCHEMA = {
     step,
     assertion,
     sample,
+    auth,
   },
 };

@@ -7,7 +7,7 @@ export const STEP_SKELETON = `  - name: create a user
     url: /users                          # appended to the base URL
     headers: {Accept: application/json}
     body: {email: "{{$randomEmail}}", name: Ada}   # a mapping is sent as JSON; text is sent as it is
-    extract: {user_id: $.id}             # a JSONPath, "header:NAME", or "function gen() { return ... }"
+    extract: {user_id: $.id}             # a JSONPath, header:NAME, cookie:NAME, regex:PATTERN, xpath:EXPR, or a function
     assert:
       - {type: status_code, expected: 201}
       - {type: json_equal, key: $.name, expected: Ada}
@@ -36,7 +36,12 @@ ${STEP_SKELETON}
     response: {status: 200, headers: {}, body: '{"id":7,"name":"Ada"}'}
 
 # A step may also have: id, description, form, multipart ({field: value} or {field: {file: path, content_type: type}}),
-# timeout (seconds), follow_redirects (true by default), noise (paths that may vary) and idempotent: true.
+# timeout (seconds), follow_redirects (true by default), noise (paths that may vary), idempotent: true,
+# body_file (a path), and events ({count: 3}: that many events of an SSE or NDJSON feed, as a list).
+# A step or a suite may have: skip (true or a reason), when ("{{value}}"), delay (seconds), and auth, which is one of
+#   {basic: {username, password}}, {oauth2: {token_url, client_id, client_secret, scope}}, none,
+#   {aws_sigv4: {access_key_id, secret_access_key, region, service}}.
+# A suite may have rows: a list of mappings, or the path of a CSV or JSON file. It runs once for each row.
 #
 # Templates: {{name}} and <<name>> mean the same; \\{{ and \\<< are literal. Quote a value that starts with {{.
 # Values come from variables, earlier steps' extract, --var, --secret, REPRISE_VAR_* and REPRISE_SECRET_*.

@@ -29,6 +29,13 @@ export interface Problem {
   stepName?: string | undefined;
 }
 
+/** Notes a problem at the field that `path` leads to. */
+export type Complain = (message: string, ...path: (string | number)[]) => void;
+
+export function complainer(at: Place, problems: Problem[]): Complain {
+  return (message, ...path) => problems.push({ rule: 'structure', message, at: inside(at, ...path) });
+}
+
 /** Thrown where reading a file cannot go on. */
 export class SourceError extends Error {
   constructor(

@@ -5,28 +5,31 @@ import { isObject, type Json, type JsonObject, mapValues } from '../json/value.t
 import { displayPath } from '../system/files.ts';
 import { didYouMean } from '../system/spelling.ts';
 import { ASSERTION_NAMES, assertionType, needsOf } from './assertion-types.ts';
+import { isAuthorization, readAuth } from './auth.ts';
+import { readConditions } from './conditions.ts';
 import { listOf, numberOf, objectOf, oneOrMany, textOf } from './fields.ts';
 import type { Assertion, Part, Sample, Step } from './model.ts';
-import { inside, type Place, type Problem } from './source.ts';
+import { type Complain, complainer, type Place, type Problem } from './source.ts';
 import { isVariableName } from './template.ts';
-
-type Complain = (message: string, ...path: (string | number)[]) => void;
 
 /** Builds a step from its mapping, and adds to `problems` what the schema cannot express. */
 export function readStep(fields: JsonObject, at: Place, problems: Problem[]): Step {
-  const complain: Complain = (message, ...path) =>
-    problems.push({ rule: 'structure', message, at: inside(at, ...path) });
+  const complain = complainer(at, problems);
   const method = textOf(fields.method)?.trim().toUpperCase() ?? 'GET';
   const url = textOf(fields.url)?.trim() ?? '';
   const body = fields.body === null || fields.body === '' ? undefined : fields.body;
   const form = isObject(fields.form) ? fields.form : undefined;
   const multipart = isObject(fields.multipart) ? readParts(fields.multipart, at, complain) : undefined;
-  if ([body, form, multipart].filter((content) => content !== undefined).length > 1) {
+  const bodyFile = textOf(fields.body_file);
+  if ([body, form, multipart, bodyFile].filter((content) => content !== undefined).length > 1) {
     complain(
-      'a step can have only one of "body", "form" and "multipart". Remove the others.',
-      form ? 'form' : 'multipart',
+      'a step can have only one of "body", "body_file", "form" and "multipart". Remove the others.',
+      form ? 'form' : multipart ? 'multipart' : 'body_file',
     );
   }
+  const auth = readAuth(fields.auth, at);
+  if (auth && auth.kind !== 'none' && Object.keys(objectOf(fields.headers)).some(isAuthorization))
+    complain('"auth" sets the Authorization header, which the step sets too. Keep one of them.', 'auth');
   if (fields.response && fields.resp) complain('"resp" is another name for "response". Keep one of them.', 'resp');
   const sampleKey = fields.response ? 'response' : 'resp';
   const sample = objectOf(fields[sampleKey]);
@@ -52,6 +55,10 @@ export function readStep(fields: JsonObject, at: Place, problems: Problem[]): St
     body,
     form,
     multipart,
+    bodyFile: bodyFile && findFile(bodyFile, at),
+    auth,
+    events: numberOf(objectOf(fields.events).count),
+    ...readConditions(fields, complain),
     timeout: numberOf(fields.timeout),
     followRedirects: fields.follow_redirects !== false,
     retry: isObject(fields.retry)
@@ -140,7 +147,7 @@ function readParts(fields: JsonObject, at: Place, complain: Complain): Part[] {
 }
 
 /** Beside the suite file if it is there, else from the working directory, where a stored suite's paths start. */
-function findFile(path: string, at: Place): string {
+export function findFile(path: string, at: Place): string {
   const beside = resolve(dirname(at.source.file), path);
   return displayPath(existsSync(beside) || !existsSync(path) ? beside : path);
 }

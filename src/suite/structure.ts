@@ -39,7 +39,8 @@ function reportUnknownKey(error: ErrorObject, document: Json, at: Place, finding
   const path = pathOf(error);
   const known = Object.keys(error.parentSchema?.properties ?? {});
   const parent = objectOf(valueAt(document, path));
-  const { message, harmless, meant } = judgeUnknownKey(key, parent[key] ?? null, known);
+  const mayHoldAnchors = path.length === 0 && /(?:^|[\s[{,])&[\w-]+\s/.test(at.source.text);
+  const { message, harmless, meant } = judgeUnknownKey(key, parent[key] ?? null, { known, mayHoldAnchors });
   findings[harmless ? 'warnings' : 'problems'].push({ rule: 'structure', message, at: inside(at, ...path, key) });
   if (meant !== undefined) parent[meant] ??= parent[key] ?? null;
 }

@@ -86,8 +86,23 @@ export function displayPath(path: string): string {
   return (leavesFolder(fromHere) ? resolve(path) : fromHere || '.').replaceAll(sep, '/');
 }
 
+let onRead: ((path: string) => void) | undefined;
+
+/** Tells `listener` of each of the user's files that is about to be read, until the function that it returns is called. */
+export function watchReads(listener: (path: string) => void): () => void {
+  onRead = listener;
+  return () => {
+    onRead = undefined;
+  };
+}
+
+export function noteRead(path: string): void {
+  onRead?.(path);
+}
+
 /** The real path of a file that a suite asks to read. Throws when it, or a link on the way, leads outside. */
 export function confinedPath(path: string): string {
+  noteRead(path);
   const real = existsSync(path) ? realpathSync(path) : resolve(path);
   if (leavesFolder(relative(realpathSync('.'), real))) {
     throw new Error('it lies outside the working directory, and a suite may read only files under it');

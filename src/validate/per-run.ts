@@ -7,6 +7,7 @@ import { requestUses } from './uses.ts';
 export function perRunVariables({ suite, given }: Subject): ReadonlySet<string>[] {
   let names = new Set<string>();
   const varies = (name: string) => isBuiltIn(name) || names.has(name);
+  for (const { name, value } of suite.row?.variables ?? []) if (placeholdersIn(value).some(varies)) names.add(name);
   for (const { name, value } of suite.variables) {
     if (!given.has(name) && (isGenerator(value) || placeholdersIn(value).some(varies))) names.add(name);
   }

@@ -2,8 +2,8 @@ import { parsePath } from '../json/path/parse.ts';
 import { select } from '../json/path/select.ts';
 import { asText, parseJson, stringifyJson } from '../json/text.ts';
 import { isObject, isScalar, type Json, mapValues } from '../json/value.ts';
-import { extractedHeader } from '../runner/extract.ts';
 import { HttpResponse } from '../runner/http/message.ts';
+import { prefixOf } from '../runner/lookup/index.ts';
 import { looksLikeJson, renderJsonText, renderText } from '../runner/render.ts';
 import type { Values } from '../runner/scope.ts';
 import type { Sample, Step } from '../suite/model.ts';
@@ -41,13 +41,18 @@ export function isPathOpen(path: string, json: Json | undefined): boolean {
 export function toSample(step: Step, response: HttpResponse, secrets: Secrets): Sample {
   const read = [
     'content-type',
-    ...step.assert.flatMap(({ type, key }) => (type.startsWith('header_') ? key : [])),
-    ...Object.values(step.extract).flatMap((source) => extractedHeader(source) ?? []),
+    ...step.assert.flatMap(({ type, key }) => (type.startsWith('header_') ? key : headerIn(key))),
+    ...Object.values(step.extract).flatMap(headerIn),
   ].map((name) => name.toLowerCase());
   const kept = response.headers.filter(([name]) => read.includes(name.toLowerCase()));
   const headers = Object.fromEntries(kept.map(([name]) => [name, response.header(name) ?? '']));
   const fits = response.bytes.length <= MAX_SAMPLE_BYTES && !response.isBinary;
   return maskSample({ status: response.status, headers, body: fits ? response.text : undefined }, secrets);
+}
+
+function headerIn(key: string): string[] {
+  const prefix = prefixOf(key);
+  return prefix?.kind === 'header' ? [prefix.rest.trim()] : [];
 }
 
 export function maskSample({ status, headers, body }: Sample, secrets: Secrets): Sample {

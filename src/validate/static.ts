@@ -1,5 +1,6 @@
 import type { Problem } from '../suite/source.ts';
 import { assertionRequired } from './rules/assertion-required.ts';
+import { bodyFile } from './rules/body-file.ts';
 import { contradictsResponse } from './rules/contradicts-response.ts';
 import { dynamicBody } from './rules/dynamic-body.ts';
 import { generators } from './rules/generators.ts';
@@ -10,6 +11,7 @@ import type { Rule, Subject } from './subject.ts';
 
 const RULES: Rule[] = [
   structure,
+  bodyFile,
   generators,
   undefinedVariables,
   responseRequired,
@@ -17,6 +19,14 @@ const RULES: Rule[] = [
   assertionRequired,
   contradictsResponse,
 ];
+
+/** A setup runs once and is not stored, so it needs neither samples nor per-run values. */
+export async function checkSetup(subject: Subject): Promise<Problem[]> {
+  const problems: Problem[] = [];
+  for (const rule of [bodyFile, generators, undefinedVariables, contradictsResponse])
+    problems.push(...(await rule(subject)));
+  return problems;
+}
 
 interface Circumstances {
   /** The samples will be taken from the app. */

@@ -12,8 +12,9 @@ export function usesIn(value: Json | undefined, ...path: (string | number)[]): U
   return [...new Set(placeholdersIn(value))].map((name) => ({ name, path }));
 }
 
-export function bodyUses({ body, form, multipart = [] }: Step): Use[] {
+export function bodyUses({ body, bodyFile, form, multipart = [] }: Step): Use[] {
   return [
+    ...usesIn(bodyFile, 'body_file'),
     ...usesIn(body, 'body'),
     ...usesIn(form, 'form'),
     ...multipart.flatMap(({ name, value = null, filename = null }) =>
@@ -25,5 +26,11 @@ export function bodyUses({ body, form, multipart = [] }: Step): Use[] {
 export function requestUses(step: Step): Use[] {
   const fields = (key: 'query' | 'headers') =>
     Object.entries(step[key]).flatMap((entry) => usesIn(entry, key, entry[0]));
-  return [...usesIn(step.url, 'url'), ...fields('query'), ...fields('headers'), ...bodyUses(step)];
+  return [
+    ...usesIn(step.url, 'url'),
+    ...fields('query'),
+    ...fields('headers'),
+    ...usesIn(step.auth?.settings, 'auth'),
+    ...bodyUses(step),
+  ];
 }

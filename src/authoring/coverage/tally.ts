@@ -35,8 +35,10 @@ export class CoverageTally {
     this.find = operationFinder(this.operations, appUrl?.pathname.replace(/\/+$/, ''));
   }
 
-  addSuite({ steps }: Suite): void {
-    for (const step of steps) {
+  /** A step that is always skipped covers nothing. */
+  addSuite({ steps, skip, when }: Suite): void {
+    for (const step of skip === undefined && when !== false ? steps : []) {
+      if (step.skip !== undefined || step.when === false) continue;
       const url = renderText(step.url, { get: () => UNKNOWN }).replace(new RegExp(`^${UNKNOWN}(?=/)`), '');
       if (this.appUrl && URL.canParse(url) && new URL(url).origin !== this.appUrl.origin) continue;
       const operation = this.operationOf(step, pathIn(url));

@@ -26,7 +26,8 @@ interface Captured {
 
 export interface CapturedRun {
   result: SuiteResult;
-  steps: Captured[];
+  /** Undefined for a step that was skipped. */
+  steps: (Captured | undefined)[];
 }
 
 export interface Miss {
@@ -42,8 +43,10 @@ export async function capture(suite: Suite, context: RunContext): Promise<Captur
     return [];
   };
   const result = await runSuite(suite, { ...context, hooks: [...context.hooks, { before }] });
-  const steps = result.steps.flatMap(({ index, request, response }) =>
-    request && response ? { request, response, variables: scopes[index] ?? new Map() } : [],
+  const steps = result.steps.map(({ index, status, request, response }) =>
+    request && response && status !== 'skipped'
+      ? { request, response, variables: scopes[index] ?? new Map() }
+      : undefined,
   );
   return { result, steps };
 }
@@ -66,6 +69,7 @@ export async function scoreStep(step: Step, runs: Pair<Captured>, secrets: Secre
     judged = step,
   ) => {
     answer.timeMs = second.response.timeMs;
+    answer.earlierCookies = second.response.earlierCookies;
     const isCaught = await fails(judged, second, answer);
     for (const suggestion of options) {
       const alone = readStep(

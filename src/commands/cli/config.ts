@@ -3,47 +3,56 @@ import { join } from 'node:path';
 import { type Session, warnOf } from '../../flows/session.ts';
 import { environmentVariables, readVariableFiles } from '../../flows/variables.ts';
 import { asText } from '../../json/text.ts';
-import { isObject, isScalar, type Json } from '../../json/value.ts';
 import { defaultFolder, KEPLOY_SETTINGS } from '../../suite/discover.ts';
-import { oneOrMany } from '../../suite/fields.ts';
 import { mappingIn, readSettings } from '../../suite/settings.ts';
-import { type Place, type Problem, type Source, SourceError } from '../../suite/source.ts';
 import { CannotRun } from '../../system/errors.ts';
 import { CONFIG_FILE, HOME } from '../../system/files.ts';
-import { nearMiss, simplify } from '../../system/spelling.ts';
-import { CONFIG_FLAGS, FLAGS, type Flag, type FlagName, longName, type Options } from './flags.ts';
-import { BadValue } from './values.ts';
+import { didYouMean, simplify } from '../../system/spelling.ts';
+import { type ConfigFile, readAt, readConfig } from './config-file.ts';
+import { FLAGS, type FlagName, type Options } from './flags.ts';
 
 const MISNAMED = join(HOME, 'config.yml');
-const CONFIG_FORMAT_VERSION = 1;
-const PLURALS: Record<string, FlagName> = {
-  vars: 'var',
-  variables: 'var',
-  secrets: 'secret',
-  headers: 'header',
-  labels: 'label',
-};
 
-/** The flags, over `reprise/config.yaml`, over the base URL in Keploy's settings. */
+/** The flags, over the environment that `--env` names, over the rest of the config file, over the base URL in Keploy's settings. */
 export async function withConfig(flags: Options, accepted: FlagName[], paths: string[], session: Session) {
   if (!existsSync(CONFIG_FILE) && existsSync(MISNAMED)) {
     throw new CannotRun(`${MISNAMED} would not be read. Rename it to ${CONFIG_FILE}.`);
   }
-  const warnings: Problem[] = [];
-  const config = existsSync(CONFIG_FILE)
-    ? await readSettings(CONFIG_FILE, (source) => readConfig(source, warnings))
-    : {};
-  await warnOf(warnings, session);
-  const options: Options = { ...Object.fromEntries(accepted.map((name) => [name, config[name]])), ...flags };
+  const file: ConfigFile = existsSync(CONFIG_FILE)
+    ? await readSettings(CONFIG_FILE, readConfig)
+    : { options: {}, environments: new Map(), warnings: [] };
+  await warnOf(file.warnings, session);
+  const usable = (all: Options): Options =>
+    Object.fromEntries(accepted.flatMap((name) => (name in all ? [[name, all[name]]] : [])));
 
-  // Named values add up, and a flag replaces only the one of the same name.
-  if (accepted.includes('var')) Object.assign(options, await mergeVariables(config, flags, session));
-  if (flags.header && config.header) {
-    const names = flags.header.map(([name]) => name.toLowerCase());
-    options.header = [...config.header.filter(([name]) => !names.includes(name.toLowerCase())), ...flags.header];
-  }
+  let options = usable(file.options);
+  const chosen = flags.env ?? file.options.env;
+  if (chosen !== undefined) options = await over(options, usable(environmentNamed(chosen, file)), session);
+  options = await over(options, flags, session);
   if (accepted.includes('baseUrl'))
     options.baseUrl ??= await keployBaseUrl([...paths, options.testDir, defaultFolder()]);
+  return options;
+}
+
+function environmentNamed(name: string, { environments }: ConfigFile): Options {
+  const options = environments.get(name);
+  if (options) return options;
+  const names = [...environments.keys()];
+  const remedy =
+    names.length === 0
+      ? ' Add it under "environments".'
+      : didYouMean(name, names) || ` There are: ${names.join(', ')}.`;
+  throw new CannotRun(`${CONFIG_FILE} has no environment "${name}".${remedy}`);
+}
+
+/** Named values add up, and a stronger one replaces only the one of the same name. */
+async function over(weaker: Options, stronger: Options, session: Session): Promise<Options> {
+  const options = { ...weaker, ...stronger };
+  Object.assign(options, await mergeVariables(weaker, stronger, session));
+  if (stronger.header && weaker.header) {
+    const names = stronger.header.map(([name]) => name.toLowerCase());
+    options.header = [...weaker.header.filter(([name]) => !names.includes(name.toLowerCase())), ...stronger.header];
+  }
   return options;
 }
 
@@ -60,68 +69,6 @@ async function mergeVariables(config: Options, flags: Options, { secrets }: Sess
     var: [...(config.var ?? []), ...stronger],
     secret: [...(config.secret ?? []).filter(([name]) => !values.has(name)), ...(flags.secret ?? [])],
   };
-}
-
-function readConfig(source: Source, warnings: Problem[]): Options {
-  const names = new Map(Object.entries(PLURALS));
-  for (const name of CONFIG_FLAGS) {
-    const flag: Flag = FLAGS[name];
-    for (const spelling of [name, ...(flag.aliases ?? [])]) names.set(simplify(spelling), name);
-  }
-  const { entries, document } = mappingIn(source);
-  const options: Record<string, unknown> = {};
-  for (const [key, value] of entries) {
-    const at = { source, document, path: [key] };
-    const name = names.get(simplify(key));
-    if (simplify(key) === 'formatversion') {
-      if (!/^[1-9]\d*$/.test(asText(value))) throw new SourceError(`"${key}" must be a whole number: 1.`, at);
-      if (Number(value) <= CONFIG_FORMAT_VERSION) continue;
-      throw new SourceError(
-        `this Reprise reads config files up to format version ${CONFIG_FORMAT_VERSION}. Upgrade Reprise.`,
-        at,
-      );
-    }
-    if (name === undefined) {
-      const meant = nearMiss(key, [...CONFIG_FLAGS.map(longName), ...names.keys()]);
-      if (meant !== undefined) throw new SourceError(`unknown key "${key}". Did you mean "${meant}"?`, at);
-      warnings.push({ rule: 'structure', message: `unknown key "${key}" is ignored.`, at });
-      continue;
-    }
-    if (value === null) continue;
-    if (name in options) throw new SourceError(`"${key}" sets ${longName(name)} a second time. Keep one of them.`, at);
-    options[name] = readAt(at, () => readValue(name, value));
-  }
-  return options;
-}
-
-function readAt<T>(at: Place, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw error instanceof BadValue ? new SourceError(`"${at.path[0]}" is not valid: ${error.message}.`, at) : error;
-  }
-}
-
-function readValue(name: FlagName, value: Json): unknown {
-  const { read }: Flag = FLAGS[name];
-  if (read === undefined) {
-    if (typeof value !== 'boolean') throw new BadValue('give true or false');
-    return value;
-  }
-  if (name === 'var' && isObject(value)) return Object.entries(value);
-  const separator = name === 'header' ? ': ' : '=';
-  const takesMapping = name === 'header' || name === 'secret';
-  const joinPair = ([key, text]: [string, Json]) => {
-    if (text === null || !isScalar(text)) throw new BadValue(`give "${key}" a plain value`);
-    return key + separator + asText(text);
-  };
-  const items = oneOrMany(value).flatMap((item) =>
-    takesMapping && isObject(item) ? Object.entries(item).map(joinPair) : item,
-  );
-  if (!items.every(isScalar)) throw new BadValue('give a plain value');
-  const values = items.map((item) => read(asText(item)));
-  if (values.length > 1 && !Array.isArray(values[0])) throw new BadValue('give one value, not a list');
-  return Array.isArray(values[0]) ? values.flat() : values[0];
 }
 
 async function keployBaseUrl(folders: (string | undefined)[]): Promise<URL | undefined> {

@@ -25,8 +25,10 @@ export async function execute(argv: string[], commands: CommandList, session: Do
 
   const { definition, args, flags } = parsed;
   session.configure(flags);
-  if (definition.flags.some((name) => CONFIG_FLAGS.includes(name))) {
-    session.configure(await configured(flags, definition.flags, args));
-  }
-  return definition.run({ args, flags, options: session.options, session });
+  const run = async () => {
+    if (definition.flags.some((name) => CONFIG_FLAGS.includes(name)))
+      session.configure(await configured(flags, definition.flags, args));
+    return definition.run({ args, flags, options: session.options, session });
+  };
+  return flags.watch ? (await import('./watch.ts')).watch(run, args, session) : run();
 }

@@ -8,7 +8,9 @@ export interface Flag<T = unknown> {
   /** Other long names, which work and are not shown. */
   aliases?: string[];
   /** Absent for a switch. A flag that can be repeated reads to a list, and its lists are joined. */
-  read?: (text: string) => T;
+  read?: ((text: string) => T) & { choices?: readonly string[] };
+  /** A switch that `--no-NAME` turns off again, when the config file has turned it on. */
+  negatable?: boolean;
   hidden?: boolean;
 }
 
@@ -41,6 +43,8 @@ export const FLAGS = {
     help: 'set a variable that is masked in all output',
     read: many(read.assignment),
   },
+  env: { spelling: '--env <name>', help: 'one of the "environments" of the config file', read: read.text },
+  setup: { spelling: '--setup <file>', help: 'steps that run once, for every suite', read: read.text },
   timeout: { spelling: '--timeout <seconds>', help: 'for each whole response (default: 30)', read: read.seconds },
   rateLimit: {
     spelling: '--rate-limit <n>',
@@ -78,6 +82,12 @@ export const FLAGS = {
     read: read.number({ least: 0, whole: true }),
   },
   bail: { spelling: '--bail', help: 'start no more suites after a failure' },
+  strict: {
+    spelling: '--strict',
+    help: 'fail on what checks less than it seems to (--no-strict: allow it)',
+    negatable: true,
+  },
+  watch: { spelling: '--watch', help: 'run the files again whenever one changes' },
 
   app: {
     spelling: '--app <app>',
@@ -148,7 +158,6 @@ export const FLAGS = {
   },
   failed: { spelling: '--failed', help: 'record only the suites that the last replay failed' },
   restart: { spelling: '--restart', help: 'a fresh app for each suite' },
-  strict: { spelling: '--strict', help: 'fail on a blind spot that its step does not name as noise' },
   skipMockUpload: { spelling: '--skip-mock-upload', help: "keep a stored suite's recording on this machine" },
   skipMockDownload: { spelling: '--skip-mock-download', help: 'replay the recording that is on this machine' },
   skipReportUpload: { spelling: '--skip-report-upload', help: 'keep the report on this machine' },
@@ -204,6 +213,7 @@ export const FLAGS = {
   },
   minScore: { spelling: '--min-score <percent>', help: 'exit 1 when fewer changes are caught', read: read.percentage },
   environment: { spelling: '--environment <file>', aliases: ['env'], help: 'a Postman environment', read: read.text },
+  data: { spelling: '--data <file>', help: 'a Postman data file, in CSV or JSON', read: read.text },
   force: { spelling: '--force', help: 'replace files that exist' },
 
   progressFile: { spelling: '--progress-file <file>', help: 'write NDJSON events here', read: read.text },
@@ -234,6 +244,8 @@ export const REQUEST_FLAGS: FlagName[] = [
   'var',
   'varFile',
   'secret',
+  'env',
+  'setup',
   'timeout',
   'rateLimit',
   'maxBody',
@@ -243,7 +255,7 @@ export const REQUEST_FLAGS: FlagName[] = [
   'key',
   'insecure',
 ];
-export const SERVER_FLAGS: FlagName[] = ['server', 'apiKey', 'cacert'];
+export const SERVER_FLAGS: FlagName[] = ['server', 'apiKey', 'cacert', 'insecure'];
 export const APP_FLAGS: FlagName[] = ['app', ...SERVER_FLAGS];
 export const BRANCH_FLAGS: FlagName[] = [...APP_FLAGS, 'branchId', 'branch'];
 export const TARGET_FLAGS: FlagName[] = [...BRANCH_FLAGS, 'createBranch'];
@@ -268,6 +280,7 @@ export const RUN_FLAGS: FlagName[] = [
   'jobs',
   'flakyRuns',
   'bail',
+  'strict',
   'spec',
   'minCoverage',
   'progressFile',
@@ -288,7 +301,6 @@ export const SANDBOX_FLAGS: FlagName[] = [
   'background',
   'watchIdle',
   'restart',
-  'strict',
   'skipMockUpload',
   'skipMockDownload',
   'skipReportUpload',

@@ -84,7 +84,7 @@ export function parseArguments(argv: string[], { sections, groups }: CommandList
 }
 
 function addFlag(command: Command, name: FlagName): void {
-  const { spelling, help, aliases = [], read, hidden = false }: Flag = FLAGS[name];
+  const { spelling, help, aliases = [], read, hidden = false, negatable }: Flag = FLAGS[name];
   const readNext = (text: string, previous: unknown) => {
     try {
       const value = read?.(text);
@@ -97,6 +97,7 @@ function addFlag(command: Command, name: FlagName): void {
     const option = new NamedOption(written, help, name).hideHelp(hidden || written !== spelling);
     command.addOption(read ? option.argParser(readNext) : option);
   }
+  if (negatable) command.addOption(new NamedOption(`--no-${longName(name)}`, help, name).hideHelp());
 }
 
 function usageError(error: CommanderError, help: string): CannotRun {

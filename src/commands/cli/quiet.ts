@@ -21,7 +21,11 @@ export function quietRunner(commands: CommandList, { server, apiKey }: Options):
       configure(options) {
         this.options = { ...options, ...(server && { server }), ...(apiKey && { apiKey }) };
       },
-      warn: (message) => void notes.push(`warning: ${secrets.mask(message)}`),
+      warnings: [],
+      warn(text, isAboutFiles = false) {
+        door.warnings.push({ text, isAboutFiles });
+        notes.push(`warning: ${secrets.mask(text)}`);
+      },
       readInput: async () => input,
       announce() {},
     };

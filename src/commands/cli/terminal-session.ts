@@ -12,6 +12,7 @@ const NO_RUN = { ok: true, test_run_id: '', status: '', passed_suites: 0, failed
 /** A session whose progress goes to stderr and to the progress file. */
 export class TerminalSession implements Door {
   readonly secrets = new Secrets();
+  readonly warnings: Door['warnings'] = [];
   private file: ProgressFile | undefined;
   private terminal: TerminalProgress | undefined;
   private settings: Options = {};
@@ -35,7 +36,8 @@ export class TerminalSession implements Door {
     this.display().show(event);
   }
 
-  warn(message: string): void {
+  warn(message: string, isAboutFiles = false): void {
+    this.warnings.push({ text: message, isAboutFiles });
     this.display().warn(this.secrets.mask(message));
   }
 
@@ -44,19 +46,23 @@ export class TerminalSession implements Door {
   }
 
   announce(answer: Answer): void {
+    this.terminal?.stop();
     process.stdout.write(this.documentOf(answer));
+    process.stderr.write(this.problemOf(answer));
   }
 
   /** Prints the answer, and resolves when all of it has left. Nothing is written to the progress file afterwards. */
   deliver(answer: Answer): Promise<void> {
     const document = this.documentOf(answer);
-    const problem =
-      answer.problem &&
-      `${paintFor(process.stderr, !!this.settings.disableAnsi).red('error:')} ${printable(answer.problem)}\n`;
     this.terminal?.stop();
     this.file?.write({ phase: 'done', data: answer.done ?? NO_RUN });
     if (this.file?.failure) this.warn(this.file.failure.message);
-    return write(process.stdout, document).then(() => write(process.stderr, problem ?? ''));
+    return write(process.stdout, document).then(() => write(process.stderr, this.problemOf(answer)));
+  }
+
+  private problemOf({ problem }: Answer): string {
+    if (!problem) return '';
+    return `${paintFor(process.stderr, !!this.settings.disableAnsi).red('error:')} ${printable(problem)}\n`;
   }
 
   private documentOf(answer: Answer): string {

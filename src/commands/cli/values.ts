@@ -56,11 +56,12 @@ export function size(value: string): number {
 }
 
 export function oneOf<const T extends string>(choices: readonly T[]) {
-  return (value: string): T => {
+  const read = (value: string): T => {
     const choice = choices.find((known) => known === value.toLowerCase());
     if (choice === undefined) throw new BadValue(`give one of ${choices.join(', ')}`);
     return choice;
   };
+  return Object.assign(read, { choices });
 }
 
 export function shard(value: string): { index: number; total: number } {

@@ -1,7 +1,6 @@
 import type { CommandDefinition } from '../cli/command.ts';
 import { COMMON_FLAGS, FLAGS, type Flag, type FlagName, longName } from '../cli/flags.ts';
 import type { CommandList } from '../cli/parse.ts';
-import { BadValue } from '../cli/values.ts';
 
 /** What may be typed as a flag's value or as an argument. For `text` there is nothing to offer. */
 export type Wanted = { kind: 'text' | 'file' | 'folder' } | { kind: 'choice'; choices: string[] };
@@ -75,17 +74,5 @@ function wantedBy({ spelling, read }: Flag): Wanted | undefined {
   // `<path>` is not among these: in a flag, it is the path of a URL.
   if (spelling.endsWith('<file>')) return { kind: 'file' };
   if (spelling.endsWith('<dir>')) return { kind: 'folder' };
-  const choices = choicesOf(read);
-  return choices ? { kind: 'choice', choices } : { kind: 'text' };
-}
-
-/** A reader of fixed choices names them when it refuses a value. */
-function choicesOf(read: (text: string) => unknown): string[] | undefined {
-  try {
-    read('');
-    return undefined;
-  } catch (error) {
-    if (!(error instanceof BadValue)) throw error;
-    return /^give one of (.+)$/.exec(error.message)?.[1]?.split(', ');
-  }
+  return read.choices ? { kind: 'choice', choices: [...read.choices] } : { kind: 'text' };
 }

@@ -9,6 +9,7 @@ import { type OpenContext, openContext } from '../context.ts';
 import type { RunOptions } from '../options.ts';
 import { openOrigin } from '../origin.ts';
 import type { Session } from '../session.ts';
+import { loadSetup, requireSetup } from '../setup.ts';
 
 export interface Missed extends Miss {
   suite_name: string;
@@ -39,6 +40,7 @@ export async function proveSuites(
   try {
     const origin = await openOrigin('either', paths, options, session);
     await origin.close();
+    await requireSetup(await loadSetup(options, session), context, session);
     const suites: Proof['suites'] = [];
     const missed: Missed[] = [];
     for (const runs of await runTwice(origin.suites, context, session)) {
@@ -61,7 +63,9 @@ async function scoreSuite(runs: Pair<CapturedRun>, appHost: string, session: Ses
   const { suite } = runs[0].result;
   const suite_name = secrets.mask(suite.name);
   const missed: Missed[] = [];
-  const failed = runs.flatMap(({ result }) => result.steps).find(({ status }) => status !== 'passed');
+  const failed = runs
+    .flatMap(({ result }) => result.steps)
+    .find(({ status, skippedBy }) => status === 'failed' || (status === 'skipped' && !skippedBy));
   if (failed) {
     const reason = failed.failures[0]?.message ?? failed.skipReason;
     const error = secrets.mask(`it fails unaltered, at "${failed.step.name}": ${reason}`);
@@ -70,7 +74,10 @@ async function scoreSuite(runs: Pair<CapturedRun>, appHost: string, session: Ses
   let caught = 0;
   for (const [step_index, step] of suite.steps.entries()) {
     const [first, second] = runs.map(({ steps }) => steps[step_index]);
-    if (!first || !second) continue;
+    if (!first || !second) {
+      session.warn(`${suite_name} › ${secrets.mask(step.name)} was skipped, and has no part in the score.`);
+      continue;
+    }
     const score = await scoreStep(step, [first, second], secrets, appHost);
     const step_name = secrets.mask(step.name);
     const { file, line } = await locate(step.at);

@@ -18,7 +18,7 @@ export async function connect(options: RegistryOptions, session: Session, intent
 export async function reach(
   url: string,
   apiKey: string | undefined,
-  { cacert }: RegistryOptions,
+  { cacert, insecure }: RegistryOptions,
   session: Session,
 ): Promise<Server> {
   if (!apiKey)
@@ -26,7 +26,7 @@ export async function reach(
   session.secrets.add(apiKey);
   if (!/^[!-~]+$/.test(apiKey)) throw new CannotRun('the API key holds a space or another character that no key has.');
   const { readTls } = await import('../context.ts');
-  return { url, apiKey, tls: await readTls({ cacert }), signal: session.signal };
+  return { url, apiKey, tls: await readTls({ cacert, insecure }), signal: session.signal };
 }
 
 export async function withRegistry<T>(

@@ -2,6 +2,7 @@ import { noSuchSuite } from '../../registry/errors.ts';
 import type { Branch, Connection } from '../../registry/model.ts';
 import { reportDocument } from '../../report/json.ts';
 import type { RunReport } from '../../report/model.ts';
+import { runsOf } from '../../suite/rows.ts';
 import { selectSuites } from '../../suite/select.ts';
 import { CannotRun } from '../../system/errors.ts';
 import type { RunOptions } from '../options.ts';
@@ -40,13 +41,12 @@ export async function storedOrigin(options: RunOptions, session: Session, intent
     if (all.length === 0)
       throw new CannotRun(`no suites are stored ${where}. Store one with "reprise create-test-suite".`);
 
-    const stored = new Map(
-      all.filter(({ suite_id }) => ids.includes(suite_id)).map((suite) => [loadStored(suite), suite]),
-    );
-    const suites = selectSuites([...stored.keys()], options, `the branch "${branch.name}"`);
+    const chosen = all.filter(({ suite_id }) => ids.includes(suite_id));
+    const runs = chosen.map(loadStored).flatMap(runsOf);
     return {
-      suites,
-      stored: { registry, branch, suites: stored },
+      suites: selectSuites(runs, options, `the branch "${branch.name}"`),
+      all: runs,
+      stored: { registry, branch, suites: new Map(chosen.map((suite) => [suite.suite_id, suite])) },
       upload: uploadTo(registry, branch),
       close: registry.close,
     };
@@ -54,7 +54,7 @@ export async function storedOrigin(options: RunOptions, session: Session, intent
 }
 
 /** For a run of files. A wrong branch stops the run; a registry that is out of order fails only the upload. */
-export async function syncTarget(options: RunOptions, session: Session): Promise<Omit<Origin, 'suites'>> {
+export async function syncTarget(options: RunOptions, session: Session): Promise<Omit<Origin, 'suites' | 'all'>> {
   let registry: Connection;
   try {
     registry = await connect(options, session, 'write');

@@ -1,7 +1,8 @@
 import { stringifyJson } from '../../json/text.ts';
 import { type Json, type JsonObject, mapScalars, mapValues } from '../../json/value.ts';
+import { readAuth } from '../../suite/auth.ts';
 import { type SuiteDocument, suiteDocument } from '../../suite/document.ts';
-import { objectOf } from '../../suite/fields.ts';
+import { listOf, objectOf } from '../../suite/fields.ts';
 import type { Suite } from '../../suite/model.ts';
 import { inside, type Problem } from '../../suite/source.ts';
 import { MIN_LEARNED_LENGTH, Secrets } from '../../system/secrets.ts';
@@ -19,7 +20,9 @@ interface GivenSecret {
 
 /** A secret such as "password" is also a field's name, or a part of a path, and there it must stay. */
 const isWord = (value: string) => value.length < MIN_LEARNED_LENGTH || /^[a-z]{1,12}$/i.test(value);
-const VALUE_FIELDS = new Set('url query headers body form multipart variables expected expected_string'.split(' '));
+const VALUE_FIELDS = new Set(
+  'url query headers body form multipart auth rows variables expected expected_string'.split(' '),
+);
 const PLACEHOLDER = /(\{\{\s*[\w$.-]+\s*\}\}|<<\s*[\w$.-]+\s*>>)/;
 
 /** The suite as it may be stored. Masking would break a request, so there a secret gives way to its variable. */
@@ -34,7 +37,13 @@ export async function secretsLeftIn(suite: Suite, options: RequestOptions, sessi
   const literal = literalCredentials({
     ...suite,
     variables: suite.variables.map((variable) => ({ ...variable, value: about.variables[variable.name] ?? null })),
-    steps: suite.steps.map((step, index) => ({ ...step, headers: objectOf(steps[index]?.headers) })),
+    auth: readAuth(about.auth, suite.at),
+    rows: suite.rows && { ...suite.rows, values: listOf(about.rows).map(objectOf) },
+    steps: suite.steps.map((step, index) => ({
+      ...step,
+      headers: objectOf(steps[index]?.headers),
+      auth: readAuth(steps[index]?.auth, step.at),
+    })),
   });
   for (const credential of literal.flatMap(({ credentials }) => credentials)) session.secrets.add(credential);
 

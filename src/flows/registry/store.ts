@@ -6,6 +6,7 @@ import { objectOf, textOf } from '../../suite/fields.ts';
 import { SuiteLoader } from '../../suite/load.ts';
 import type { Suite } from '../../suite/model.ts';
 import { parseSource } from '../../suite/parse.ts';
+import { runsOf } from '../../suite/rows.ts';
 import { selectSuites } from '../../suite/select.ts';
 import type { Problem, Source } from '../../suite/source.ts';
 import { CannotRun, Refusal } from '../../system/errors.ts';
@@ -72,6 +73,7 @@ async function readOneSuite(options: StoreOptions, session: Session): Promise<{ 
   if (baseUrl === undefined) throw new CannotRun('a suite is stored only after two live runs. Pass --base-url URL.');
   const loader = new SuiteLoader();
   const all = loader.loadFile(file);
+  await loader.readRowFiles();
   await warnOf(loader.warnings, session);
   if (all.length === 0) await requireStaticRules([], loader.problems, options, session);
   const where = typeof file === 'string' ? file : file.file;
@@ -93,21 +95,28 @@ function inheriting(suite: Suite, document: JsonObject, stored: StoredSuite): Su
   const isWritten = (key: string) =>
     [document, spec, document.metadata, spec.metadata].some((part) => key in objectOf(part));
   const own = new Set(suite.variables.map(({ name }) => name));
-  const kept = isWritten('variables') ? [] : loadStored(stored).variables.filter(({ name }) => !own.has(name));
+  const before = loadStored(stored);
+  const kept = isWritten('variables') ? [] : before.variables.filter(({ name }) => !own.has(name));
+  // A whole suite that leaves one of these out has dropped it.
+  const { rows, auth, skip, when, delay } = Object.keys(document).length === 0 ? before : suite;
   return {
     ...suite,
     name: (isWritten('name') ? suite : stored).name,
     description: (isWritten('description') ? suite : stored).description,
     labels: (isWritten('labels') ? suite : stored).labels,
     variables: [...kept, ...suite.variables],
+    ...{ rows, auth, skip, when, delay },
   };
 }
 
 async function requireStorable(suite: Suite, loading: Problem[], options: StoreOptions, session: Session) {
-  await requireStaticRules([suite], [...loading, ...(await secretsLeftIn(suite, options, session))], options, session);
+  const found = [...loading, ...(await secretsLeftIn(suite, options, session))];
+  await requireStaticRules(runsOf(suite), found, options, session);
 }
 
 async function checkedDocument(authored: Suite, options: StoreOptions, session: Session): Promise<SuiteDocument> {
-  const [suite = authored] = await requireLiveRules([authored], options, session);
-  return withoutSecrets(suite, options, session);
+  const runs = await requireLiveRules(runsOf(authored), options, session);
+  const sampleOf = (index: number) => runs.map(({ steps }) => steps[index]?.response).find(Boolean);
+  const steps = authored.steps.map((step, index) => ({ ...step, response: sampleOf(index) }));
+  return withoutSecrets({ ...authored, steps }, options, session);
 }

@@ -18,7 +18,14 @@ export function onBranch<T>(
 }
 
 /** A suite without its steps, as listings show it. */
-export function suiteSummary({ steps, variables: _variables, format_version: _version, ...about }: StoredSuite) {
+export function suiteSummary({
+  steps,
+  variables: _variables,
+  rows: _rows,
+  auth: _auth,
+  format_version: _version,
+  ...about
+}: StoredSuite) {
   return { ...about, total_steps: steps.length };
 }
 

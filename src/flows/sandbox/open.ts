@@ -31,7 +31,6 @@ export interface SandboxOptions extends RunOptions {
   watchIdle?: number;
   failed?: boolean;
   restart?: boolean;
-  strict?: boolean;
   skipMockUpload?: boolean;
   skipMockDownload?: boolean;
   skipReportUpload?: boolean;

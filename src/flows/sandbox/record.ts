@@ -1,5 +1,5 @@
 import type { SandboxSuite } from '../../report/sandbox.ts';
-import type { SuiteResult } from '../../runner/results.ts';
+import { isGreen, type SuiteResult } from '../../runner/results.ts';
 import { Survey } from '../../sandbox/background/survey.ts';
 import { Finisher } from '../../sandbox/finisher.ts';
 import { RecordingApp, type Take } from '../../sandbox/record.ts';
@@ -8,6 +8,7 @@ import { NewerRecording, recordingText } from '../../sandbox/recording/format.ts
 import { warnOfCredentials } from '../../sandbox/recording/left-credentials.ts';
 import type { Recording } from '../../sandbox/recording/model.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
+import { withSetup } from '../../sandbox/setup.ts';
 import { withBlindSpots } from '../../sandbox/strict.ts';
 import { WAIT_MS } from '../../sandbox/thresholds.ts';
 import { failedAtStart } from '../../sandbox/verify.ts';
@@ -18,6 +19,8 @@ import { openOrigin } from '../origin.ts';
 import { findRun } from '../reports.ts';
 import { beginReport, deliverReport, type FinishedRun } from '../run.ts';
 import type { Session } from '../session.ts';
+import { loadSetup } from '../setup.ts';
+import { tallyUnused } from './links.ts';
 import { type SandboxOptions, withSandbox } from './open.ts';
 import { recordingsOf } from './store.ts';
 
@@ -33,7 +36,9 @@ export async function recordSuites(
     );
   const origin = await openOrigin(source, paths, options, session, options.skipMockUpload ? 'read' : 'write');
   try {
-    const suites = options.failed ? await failedInLastReplay(origin.suites, options, session) : origin.suites;
+    const setup = await loadSetup(options, session);
+    const chosen = options.failed ? await failedInLastReplay(origin.suites, options, session) : origin.suites;
+    const suites = chosen.map((suite) => withSetup(suite, setup));
     // Recording again is how a damaged file is mended.
     const store = recordingsOf(origin, options, (error) => {
       if (error instanceof NewerRecording) throw error;
@@ -51,6 +56,11 @@ export async function recordSuites(
         context.emit({ phase: 'suite_done', result });
         await builder.add(result, position, details);
       }
+      tallyUnused(
+        builder,
+        store,
+        origin.all.map((suite) => withSetup(suite, setup)),
+      );
       return builder.finish(context.signal.aborted ? String(context.signal.reason) : undefined);
     });
     return await deliverReport(report, options.skipReportUpload ? undefined : origin.upload, options);
@@ -84,7 +94,7 @@ async function takeAll(
   let app: RecordingApp | undefined;
   let lifeMs = 0;
   for (const suite of suites) {
-    if (context.signal.aborted || (bail && takes.some(({ draft }) => !draft))) break;
+    if (context.signal.aborted || (bail && takes.some(({ result }) => !isGreen(result.verdict)))) break;
     if (!app || restart || !stage.isUp) {
       app = new RecordingApp(sandbox);
       await app.start();

@@ -1,18 +1,21 @@
 import type { SandboxSuite } from '../../report/sandbox.ts';
 import type { StepResult } from '../../runner/results.ts';
 import { runSuites } from '../../runner/run.ts';
+import { runSuite } from '../../runner/suite.ts';
 import type { RecordingStore } from '../../sandbox/recording/files.ts';
 import { parseRecording } from '../../sandbox/recording/format.ts';
 import { RECORDING_FORMAT_VERSION, type Recording } from '../../sandbox/recording/model.ts';
 import { Replayer } from '../../sandbox/replayer.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
+import { withoutSetup, withSetup } from '../../sandbox/setup.ts';
 import type { Suite } from '../../suite/model.ts';
-import { realPathOf } from '../../suite/read.ts';
 import { CannotRun } from '../../system/errors.ts';
 import { count } from '../../system/words.ts';
 import { openOrigin } from '../origin.ts';
 import { beginReport, deliverReport, type FinishedRun } from '../run.ts';
 import type { Session } from '../session.ts';
+import { loadSetup } from '../setup.ts';
+import { sortByLink, tallyUnrecorded, tallyUnused } from './links.ts';
 import { type SandboxOptions, withSandbox } from './open.ts';
 import { recordingsOf } from './store.ts';
 
@@ -27,19 +30,26 @@ export async function replaySuites(
     const store = recordingsOf(origin, options, (error) => {
       throw error;
     });
-    const suites = linkedSuites(origin.suites, store, paths, options, session);
+    const setup = await loadSetup(options, session);
+    const prepared = (some: Suite[]) => some.map((suite) => withSetup(suite, setup));
+    const { suites, skipped, unrecorded } = await sortByLink(prepared(origin.suites), store, paths, options, session);
+    const linked = suites.filter((suite) => !skipped.has(suite));
     const report = await withSandbox(suites, options, session, async (sandbox) => {
       const { context } = sandbox;
       const { bail = false, flakyRuns = 0 } = options;
-      const recordings = await loadAll(suites, store, sandbox);
+      const recordings = await loadAll(linked, store, sandbox);
       const builder = await beginReport('sandbox_run', suites.length, context, options, session);
 
+      tallyUnrecorded(builder, unrecorded);
+      tallyUnused(builder, store, prepared(origin.all));
       warnOfOlderFormats(recordings, session);
 
       const details = new WeakMap<StepResult[], SandboxSuite>();
       const replayer = new Replayer(recordings, sandbox, options);
       const runOnce = async (suite: Suite) => {
-        const { result, ...ofSandbox } = await replayer.run(suite, suite === suites.at(-1));
+        // Such a suite sends nothing, so it needs no app.
+        if (skipped.has(suite)) return runSuite(withoutSetup(suite), context);
+        const { result, ...ofSandbox } = await replayer.run(suite, suite === linked.at(-1));
         details.set(result.steps, ofSandbox);
         return result;
       };
@@ -63,32 +73,6 @@ function warnOfOlderFormats(recordings: ReadonlyMap<Suite, Recording>, session: 
   session.warn(
     `format 1, in ${count(length, 'recording')}, is replayed with its wider tolerance. Record again to tighten the checks.`,
   );
-}
-
-/** Passing over a suite that was asked for, or whose edit nobody has recorded, would be a false green. */
-function linkedSuites(
-  all: Suite[],
-  store: RecordingStore,
-  paths: readonly string[],
-  options: SandboxOptions,
-  session: Session,
-): Suite[] {
-  const files = new Set(paths.map(realPathOf));
-  const isNamed = (suite: Suite) => !!(options.suite ?? options.suiteId) || files.has(realPathOf(suite.at.source.file));
-  const states = all.map((suite) => ({ suite, state: store.stateOf(suite) }));
-  const refused = states.filter(({ suite, state }) => state === 'changed' || (state === 'unlinked' && isNamed(suite)));
-  if (refused.length > 0) {
-    const lines = refused.map(
-      ({ suite, state }) =>
-        `"${suite.name}" ${state === 'changed' ? 'has changed since its recording' : 'has no recording'}`,
-    );
-    throw new CannotRun(`${lines.join('; ')}: record first, with "reprise record sandbox".`);
-  }
-  const linked = states.flatMap(({ suite, state }) => (state === 'linked' ? suite : []));
-  if (linked.length === 0) throw new CannotRun('no linked sandbox tests. Make some with "reprise record sandbox".');
-  const others = states.flatMap(({ suite, state }) => (state === 'linked' ? [] : `"${suite.name}"`));
-  if (others.length > 0) session.warn(`not replayed, for want of a recording: ${others.join(', ')}.`);
-  return linked;
 }
 
 async function loadAll(

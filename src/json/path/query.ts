@@ -8,7 +8,8 @@ export interface Query {
   /** Whether it gives a list of matches instead of one value. */
   isList: boolean;
   hasFilter: boolean;
-  select(root: Json): Json | undefined;
+  /** With `length`, only that many segments are followed. */
+  select(root: Json, length?: number): Json | undefined;
 }
 
 const MAX_REMEMBERED = 5000;
@@ -25,7 +26,7 @@ export async function compileQuery(path: string): Promise<Query> {
     segments,
     isList: !segments.every(isDefinite),
     hasFilter,
-    select: (root) => select(segments, root, filters),
+    select: (root, length) => select(length === undefined ? segments : segments.slice(0, length), root, filters),
   };
   if (compiled.size >= MAX_REMEMBERED) compiled.clear();
   compiled.set(path, query);

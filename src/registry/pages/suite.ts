@@ -4,6 +4,7 @@ import { exchange } from '../../report/html/exchange.ts';
 import { type Content, html, type Markup } from '../../report/html/markup.ts';
 import type { Page } from '../../report/html/shell.ts';
 import exchangeStyles from '../../report/html/styles/exchange.css' with { type: 'text' };
+import { OPTIONAL_KEYS } from '../../suite/document.ts';
 import { listOf, numberOf, objectOf, textOf } from '../../suite/fields.ts';
 import { placeholdersIn } from '../../suite/template.ts';
 import { Secrets } from '../../system/secrets.ts';
@@ -12,11 +13,24 @@ import type { Branch, HistoryEvent, StoredSuite } from '../model.ts';
 import { dataTable, facts, time } from './parts.ts';
 import styles from './registry.css' with { type: 'text' };
 
-const STEP_OPTIONS = ['idempotent', 'timeout', 'follow_redirects', 'retry', 'noise'];
+const STEP_OPTIONS = [
+  'skip',
+  'when',
+  'delay',
+  'auth',
+  'body_file',
+  'events',
+  'idempotent',
+  'timeout',
+  'follow_redirects',
+  'retry',
+  'noise',
+];
 
 /** A stored suite for a person to read, with its history. */
 export function suitePage(suite: StoredSuite, branch: Branch, events: HistoryEvent[]): Page {
   const variables = Object.entries(suite.variables).map(([name, value]) => [code(name), code(value)]);
+  const options = OPTIONAL_KEYS.flatMap((key) => (key in suite ? [[key, code(suite[key])]] : []));
   const history = events.map((event) => [
     time(event.at),
     event.action.replace('suite_', ''),
@@ -39,6 +53,7 @@ export function suitePage(suite: StoredSuite, branch: Branch, events: HistoryEve
         })}
       </section>
       ${variables.length > 0 && html`<h2>Variables</h2>${dataTable(['Name', 'Value'], variables)}`}
+      ${options.length > 0 && html`<h2>How it runs</h2>${dataTable(['Key', 'Value'], options)}`}
       <h2>${count(suite.steps.length, 'step')}</h2>
       <ol>${suite.steps.map(stepCard)}</ol>
       <h2>History</h2>

@@ -13,7 +13,7 @@ import failureStyles from './styles/failure.css' with { type: 'text' };
 import runStyles from './styles/run.css' with { type: 'text' };
 import suiteStyles from './styles/suite.css' with { type: 'text' };
 import { type ListedSuite, suiteItems } from './suite.ts';
-import { headline, summary } from './summary.ts';
+import { headline, summary, toleratedSection } from './summary.ts';
 import { VERDICTS, type Verdict } from './verdict.ts';
 
 const FAILURES_A_PAGE = 25;
@@ -41,6 +41,7 @@ export function* htmlPieces(report: RunReport): Iterable<string> {
     scripts: [listScript],
     body: html`
       ${summary(report, counts)}
+      ${toleratedSection(report)}
       ${blindSpotSection(report.blind_spots)}
       ${backgroundLines(report).map((line) => html`<p class="note">${line}</p>`)}
       ${report.coverage && coverageSection(report.coverage)}

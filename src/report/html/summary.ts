@@ -1,5 +1,6 @@
 import { count, formatDuration, formatNumber } from '../../system/words.ts';
 import type { RunKind, RunReport } from '../model.ts';
+import { toleratedCounts, toleratedLine } from '../tolerated.ts';
 import { type Content, html, type Markup } from './markup.ts';
 import type { Verdict } from './verdict.ts';
 
@@ -9,11 +10,25 @@ const KIND_NAMES: Record<RunKind, string> = {
   sandbox_run: 'Sandbox run',
 };
 
-export function headline({ error, total_suites: total, failed_suites: failed }: RunReport): string {
+export function headline(report: RunReport): string {
+  const { error, total_suites: total, failed_suites: failed, passed_suites: passed } = report;
   if (error !== undefined) return 'The run gave no verdict';
   if (failed > 0) return `${formatNumber(failed)} of ${count(total, 'suite')} failed`;
-  if (total === 0) return 'No suite ran';
+  if (report.strict_failures) return 'The run failed under --strict';
+  if (passed === 0) return 'No suite ran';
+  if (passed < total) return `${formatNumber(passed)} of ${count(total, 'suite')} passed, and the rest were skipped`;
   return total === 1 ? 'The suite passed' : `All ${count(total, 'suite')} passed`;
+}
+
+export function toleratedSection(report: RunReport): Content {
+  const { tolerated, strict_failures } = report;
+  const rows = (tolerated?.items ?? []).map((item) => {
+    const isRefused = item.refusable && strict_failures !== undefined;
+    return html`<li class="${isRefused ? 'failed' : 'flaky'}"><span class="badge">${isRefused ? 'refused' : 'allowed'}</span><span>${toleratedLine(item)}</span></li>`;
+  });
+  return (
+    rows.length > 0 && html`<section class="coverage"><h2>${toleratedCounts(report)}</h2><ol>${rows}</ol></section>`
+  );
 }
 
 export function summary(report: RunReport, counts: [Verdict, number][]): Markup {
@@ -31,6 +46,7 @@ export function summary(report: RunReport, counts: [Verdict, number][]): Markup 
       <dl class="facts">
         ${fact('App', report.base_url)}
         ${fact('Started', html`<time datetime="${report.started_at}">${report.started_at}</time>`)}
+        ${report.setup && fact('Setup', `${count(report.setup.passed_steps, 'step')} passed`)}
         ${fact('Duration', formatDuration(report.duration_ms))}
         ${fact(KIND_NAMES[report.kind], html`<code>${report.test_run_id}</code>`)}
       </dl>

@@ -1,14 +1,15 @@
 import { asText, stringifyJson } from '../../json/text.ts';
 import type { Json } from '../../json/value.ts';
-import { type AssertionType, isStatusAssertion } from '../../suite/assertion-types.ts';
+import { type AssertionType, ignoresKey, isStatusAssertion } from '../../suite/assertion-types.ts';
 import type { Assertion, Step } from '../../suite/model.ts';
 import { inside, type Place } from '../../suite/source.ts';
-import { toFailure } from '../faults.ts';
+import { SuiteFault, toFailure } from '../faults.ts';
 import type { HttpResponse } from '../http/message.ts';
 import type { Failure } from '../results.ts';
 import type { Check, CheckInput, Outcome } from './check.ts';
 import * as json from './json.ts';
 import * as message from './message.ts';
+import * as order from './order.ts';
 import { customFunction, schema } from './programmed.ts';
 import { statusCode, statusCodeClass, statusCodeIn } from './status.ts';
 
@@ -24,6 +25,10 @@ const CHECKS: Record<AssertionType, Check> = {
   json_type: json.jsonType,
   json_length: json.jsonLength,
   json_matches: json.jsonMatches,
+  json_greater_than: order.jsonGreaterThan,
+  json_less_than: order.jsonLessThan,
+  json_at_least: order.jsonAtLeast,
+  json_at_most: order.jsonAtMost,
   header_equal: message.headerEqual,
   header_contains: message.headerContains,
   header_exists: message.headerExists,
@@ -35,6 +40,7 @@ const CHECKS: Record<AssertionType, Check> = {
 };
 
 const MISSING = '(missing)';
+const KEY_REMEDY = 'Remove it, or check that value with json_equal or json_contains';
 
 /** The line that a person would edit. */
 function placeOfAssertion(step: Step, { index, fromString }: Assertion): Place {
@@ -45,6 +51,7 @@ function placeOfAssertion(step: Step, { index, fromString }: Assertion): Place {
 export async function evaluate(step: Step, input: CheckInput): Promise<Failure | undefined> {
   const { type, key, not, index, expected } = input.assertion;
   try {
+    if (ignoresKey(input.assertion)) throw new SuiteFault(`${type} takes no "key", and would ignore it. ${KEY_REMEDY}`);
     const outcome = await CHECKS[type](input);
     if (!outcome.unanswerable && outcome.holds !== not) return undefined;
     return { type, key, assertionIndex: index, at: placeOfAssertion(step, input.assertion), ...describe(outcome, not) };
@@ -77,8 +84,10 @@ function brief(text: string, which = 'the expected'): string {
 export function checkImpliedStatus(step: Step, { status }: HttpResponse): Failure | undefined {
   if (step.assert.some(({ type }) => isStatusAssertion(type))) return undefined;
   const sample = step.response?.status;
-  if (sample === undefined ? status < 500 : status === sample) return undefined;
+  if (sample === undefined ? status < (step.events ? 300 : 500) : status === sample) return undefined;
   const failure = { type: 'status_code', blame: 'app', actual: String(status) } as const;
+  if (sample === undefined && step.events)
+    return { ...failure, message: `the app answered ${status}, and not with a feed`, expected: '2xx', at: step.at };
   if (sample === undefined) {
     const message = `the app answered ${status}; a step that wants a 5xx must assert it`;
     return { ...failure, message, expected: 'not 5xx', at: step.at };

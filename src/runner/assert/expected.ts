@@ -1,9 +1,8 @@
 import { asText, parseJson } from '../../json/text.ts';
 import { isScalar, type Json } from '../../json/value.ts';
 import { parseTemplate, wholePlaceholder } from '../../suite/template.ts';
-import { withDeadline } from '../../system/deadline.ts';
-import { reasonOf } from '../../system/errors.ts';
 import { SuiteFault } from '../faults.ts';
+import { compilePattern } from '../pattern.ts';
 import { looksLikeJson, renderJsonText, renderPattern, renderText, renderValue } from '../render.ts';
 import type { CheckInput } from './check.ts';
 
@@ -33,6 +32,12 @@ export function expectedText(input: CheckInput): string {
   return typeof value === 'string' ? value : (text ?? asText(value));
 }
 
+/** A text to look for. YAML reads `expected: #5` as null, and the word "null" is not what its author wants found. */
+export function soughtText(input: CheckInput): string {
+  if (input.assertion.expected !== null) return expectedText(input);
+  throw new SuiteFault('"expected" is empty. If it starts with #, YAML took it for a comment: put it in quotes');
+}
+
 export function expectedNumber(input: CheckInput, example: string): number {
   const text = expectedText(input).trim();
   if (/^\d+(?:\.\d+)?$/.test(text)) return Number(text);
@@ -55,18 +60,17 @@ function writtenPattern({ expected = null, fromString }: CheckInput['assertion']
   return typeof parsed === 'string' ? parsed : text;
 }
 
-/** The expected pattern, and a test of a text against it that gives up after a second. */
+/** Between them these have no character in common, so a pattern that is found in all of them is found in any text. */
+const UNLIKE_TEXTS = ['', 'Az', '09', ' \u0001~'];
+
+/** The expected pattern, and a test of a text against it. */
 export function expectedPattern({ assertion, values }: CheckInput): { source: string; test(text: string): boolean } {
   const source = renderPattern(writtenPattern(assertion), values);
-  if (source === '') throw new SuiteFault('the pattern is empty, so it would match anything');
-  const foreign = source.match(/\\.|\[:[a-z]+:\]/gs)?.find((token) => /^(?:\\[AzZQ]|\[.*)$/.test(token));
-  if (foreign) throw new SuiteFault(`the pattern is broken: JavaScript patterns have no ${foreign}; use ^, $ or [a-z]`);
-  // Go, and so Keploy, puts flags in front.
-  const [prefix = '', flags = ''] = /^\(\?([ims]+)\)/.exec(source) ?? [];
-  try {
-    const pattern = new RegExp(source.slice(prefix.length), flags + (/\\p\{/.test(source) ? 'u' : ''));
-    return { source, test: (text) => withDeadline('the pattern match', () => pattern.test(text)) };
-  } catch (error) {
-    throw new SuiteFault(`the pattern is broken: ${reasonOf(error)}`);
-  }
+  const search = compilePattern(source);
+  const test = (text: string) => search(text) !== null;
+  // Only a match of no length can be there whatever the text is, as that of `\d*` is.
+  const mayBeEmpty = /[*?|^$]|\{0/.test(source) && !/^\/|^\^.*\$$/.test(source);
+  if (mayBeEmpty && UNLIKE_TEXTS.every(test))
+    throw new SuiteFault(`the pattern ${source} is found in any text. Put it between ^ and $, or use json_exists`);
+  return { source, test };
 }

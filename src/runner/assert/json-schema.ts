@@ -5,10 +5,14 @@ import { stringifyJson } from '../../json/text.ts';
 import { isLongInteger, isObject, isScalar, type Json, withDoubles } from '../../json/value.ts';
 import { withDeadline } from '../../system/deadline.ts';
 import { reasonOf } from '../../system/errors.ts';
-import { nearMiss } from '../../system/spelling.ts';
+import { didYouMean } from '../../system/spelling.ts';
 import { SuiteFault } from '../faults.ts';
+import { keywordForAnotherType } from './schema-types.ts';
 
 const MAX_REMEMBERED = 500;
+/** What OpenAPI and editors add to a schema only to describe it. */
+const ANNOTATION =
+  /^(?:x-.*|example|discriminator|xml|externalDocs|\$anchor|markdownDescription|errorMessage|enumNames)$/;
 const compiled = new Map<string, ValidateFunction>();
 
 /** A function that lists the ways in which a value breaks the schema. Throws when the schema itself is broken. */
@@ -46,7 +50,7 @@ function fits(validate: ValidateFunction, value: Json): boolean {
 }
 
 function compile(schema: Json): ValidateFunction {
-  if (typeof schema === 'boolean') return new Ajv().compile(schema);
+  if (typeof schema === 'boolean') throw new SuiteFault(`the schema ${schema} gives the same verdict for every value`);
   if (!isObject(schema)) throw new SuiteFault('the schema is broken: it must be a mapping, or JSON text of one');
   const { $schema = '', $async: _async, ...rest } = schema;
   // Without `$schema`, the newer draft goes first: it rejects what only the older one allows, instead of ignoring it.
@@ -72,18 +76,21 @@ function compileAs(Draft: new (options: Options) => Ajv, schema: object): Valida
     ajv.addFormat(`uint${bits}`, { type: 'number', validate: (n) => n >= 0 && n % 1 === 0 });
   ajv.addFormat('int64', true);
   const validate = ajv.compile(schema);
-  refuseSlips(ajv, schema, notes.join('\n'));
+  refuseSlips(ajv, schema, notes);
   return validate;
 }
 
 /** JSON Schema ignores what it does not know, so a slip such as `requird` would check nothing. */
-function refuseSlips(ajv: Ajv, schema: object, notes: string): void {
-  for (const [, keyword = ''] of notes.matchAll(/unknown keyword: "(.*)"/g)) {
-    const meant = keyword === 'example' ? undefined : nearMiss(keyword, Object.keys(ajv.RULES.keywords));
-    if (meant !== undefined) throw new Error(`unknown keyword "${keyword}". Did you mean "${meant}"?`);
+function refuseSlips(ajv: Ajv, schema: object, notes: string[]): void {
+  for (const note of notes) {
+    const keyword = /unknown keyword: "(.*)"/.exec(note)?.[1];
+    if (keyword === undefined && / is ignored/.test(note)) throw new Error(note.replace('strict mode: ', ''));
+    if (keyword === undefined || ANNOTATION.test(keyword)) continue;
+    const remedy = didYouMean(keyword, Object.keys(ajv.RULES.keywords)) || ' Members belong under "properties"';
+    throw new Error(`unknown keyword "${keyword}".${remedy}`);
   }
-  const keys = Object.keys(schema);
-  if (keys.length > 0 && !keys.some((key) => Object.hasOwn(ajv.RULES.all, key))) {
+  if (Object.keys(schema).every((key) => !Object.hasOwn(ajv.RULES.all, key) || key === '$comment'))
     throw new Error('it has no keyword that checks anything. Members belong under "properties"');
-  }
+  const misplaced = keywordForAnotherType(schema as Json);
+  if (misplaced) throw new Error(misplaced);
 }

@@ -1,9 +1,11 @@
 import { canonicalNumber, contains, equal, includesText, looselyEqual } from '../../json/compare.ts';
 import { asText, parseJson, stringifyJson } from '../../json/text.ts';
 import { isNumber, isObject, isScalar, type Json, typeOf } from '../../json/value.ts';
+import { placeholdersIn } from '../../suite/template.ts';
 import { SuiteFault } from '../faults.ts';
-import { lookUp } from '../lookup.ts';
-import { renderPath } from '../render.ts';
+import type { HttpResponse } from '../http/message.ts';
+import { type Found, lookUp } from '../lookup/index.ts';
+import { absentInExpected, absentInPath } from './absent-member.ts';
 import type { Check, CheckInput, Outcome } from './check.ts';
 import {
   type Expected,
@@ -16,21 +18,40 @@ import {
 
 type Judgement = Pick<Outcome, 'holds'> & Partial<Outcome>;
 
-/** Judges the value at the assertion's path. A missing one fails, inverted or not. */
+/** Judges the value at the assertion's key. A missing one fails, inverted or not. */
 export async function atPath(
   input: CheckInput,
   verb: string,
   expected: Json,
   judge: (actual: Json, isList: boolean) => Judgement,
+  wantsList = Array.isArray(expected),
 ): Promise<Outcome> {
-  const subject = renderPath(input.assertion.key, input.values) || '$';
-  const { query, value: actual } = await lookUp(subject, input.response);
-  if (actual === undefined) return { holds: false, unanswerable: true, subject, verb, expected, actual };
-  return { subject, verb, expected, actual, ...judge(actual, query.isList) };
+  const { assertion, response, values } = input;
+  const found = await lookUp(assertion.key, response, values, wantsList);
+  const { subject, value: actual, isList, query } = found;
+  // An XPath that finds no node cannot tell an empty list from a misspelt name.
+  const isMissing = actual === undefined || (assertion.not && !query && isEmptyList(found));
+  if (isMissing) return { holds: false, unanswerable: true, subject, verb, expected, actual: undefined };
+  const slip = assertion.not && slipInPath(found, response, false);
+  return { subject, verb, expected, actual, ...(slip || judge(actual, isList)) };
+}
+
+function isEmptyList({ isList, value }: Found): boolean {
+  return isList && Array.isArray(value) && value.length === 0;
+}
+
+function slipInPath(found: Found, { json = null }: HttpResponse, asksForAbsence: boolean): Judgement | undefined {
+  return found.query && isEmptyList(found) ? noItemHas(absentInPath(found.query, json, asksForAbsence)) : undefined;
+}
+
+function noItemHas(name: string | undefined): Judgement | undefined {
+  if (name === undefined) return undefined;
+  const detail = `no item has a member "${name}", so this could not fail; correct the name, or say that none has it with json_exists`;
+  return { holds: false, unanswerable: true, detail };
 }
 
 /** A list of matches is never one value, so with `not` such an assertion could not fail. */
-const LIST_FOR_A_VALUE: Judgement = {
+export const LIST_FOR_A_VALUE: Judgement = {
   holds: false,
   unanswerable: true,
   detail: 'a path with *, .., a slice or a filter always gives a list; expect a list, or use json_array_contains',
@@ -90,24 +111,43 @@ function isInJsonText(actual: Json, text: string): boolean {
 
 export const jsonContains: Check = (input) => {
   const expected = expectedOf(input);
-  return atPath(input, 'contain', expected.parsed ?? expected.value, (actual) => judgeContains(actual, expected));
+  const { not, expected: written } = input.assertion;
+  const sought = expected.parsed ?? expected.value;
+  if (!isScalar(sought) && Object.keys(sought).length === 0 && placeholdersIn(written).length === 0) {
+    const remedy = 'Use json_type for its kind, or json_equal to say that it is empty';
+    throw new SuiteFault(`every ${typeOf(sought)} contains ${stringifyJson(sought)}. ${remedy}`);
+  }
+  return atPath(input, 'contain', sought, (actual) => {
+    const slip = not && Array.isArray(actual) && noItemHas(absentInExpected(actual, sought));
+    return slip || judgeContains(actual, expected);
+  });
 };
 
 export const jsonArrayContains: Check = (input) => {
   const { value, parsed = value } = expectedOf(input);
-  return atPath(input, 'have an element that contains', parsed, (actual) => {
+  const judge = (actual: Json): Judgement => {
     if (!Array.isArray(actual)) return { holds: false, unanswerable: true, detail: 'it is not an array' };
-    return { holds: actual.some((item) => contains(item, parsed) || contains(item, value)) };
-  });
+    const slip = input.assertion.not && noItemHas(absentInExpected(actual, parsed));
+    return slip || { holds: actual.some((item) => contains(item, parsed) || contains(item, value)) };
+  };
+  return atPath(input, 'have an element that contains', parsed, judge, true);
 };
 
 export const jsonExists: Check = async (input) => {
   const wanted = expectsPresence(input);
-  const subject = renderPath(input.assertion.key, input.values);
-  const { query, value } = await lookUp(subject, input.response);
-  const actual = query.isList && Array.isArray(value) && value.length === 0 ? undefined : value;
+  const { assertion, response, values } = input;
+  const found = await lookUp(assertion.key, response, values);
+  const actual = isEmptyList(found) ? undefined : found.value;
   const verb = wanted ? 'exist' : 'be absent';
-  return { holds: (actual !== undefined) === wanted, subject, verb, expected: undefined, actual };
+  const slip = wanted === assertion.not && slipInPath(found, response, true);
+  return {
+    holds: (actual !== undefined) === wanted,
+    subject: found.subject,
+    verb,
+    expected: undefined,
+    actual,
+    ...slip,
+  };
 };
 
 const TYPE_NAMES = ['string', 'number', 'integer', 'boolean', 'null', 'array', 'object'];
@@ -118,6 +158,10 @@ export const jsonType: Check = (input) => {
     throw new SuiteFault(`json_type expects one of ${TYPE_NAMES.join(', ')}, not "${type}"`);
   return atPath(input, 'have the type', type, (actual, isList) => {
     if (isList && type !== 'array') return LIST_FOR_A_VALUE;
+    if (isList)
+      throw new SuiteFault(
+        'a path with *, .., a slice or a filter always gives an array. Use json_exists or json_length',
+      );
     const isInteger = isNumber(actual) && !canonicalNumber(actual).includes('e-');
     const holds = type === 'integer' ? isInteger : type === typeOf(actual);
     return { holds, actual: `${typeOf(actual)}: ${stringifyJson(actual)}`, plain: true };
@@ -126,11 +170,12 @@ export const jsonType: Check = (input) => {
 
 export const jsonLength: Check = (input) => {
   const expected = expectedNumber(input, '3');
-  return atPath(input, 'have the length', expected, (actual) => {
+  const judge = (actual: Json): Judgement => {
     const items = typeof actual === 'string' ? [...actual] : isObject(actual) ? Object.keys(actual) : actual;
     if (!Array.isArray(items)) return { holds: false, unanswerable: true, detail: `a ${typeOf(actual)} has no length` };
     return { holds: items.length === expected, actual: items.length };
-  });
+  };
+  return atPath(input, 'have the length', expected, judge, true);
 };
 
 export const jsonMatches: Check = (input) => {

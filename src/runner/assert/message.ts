@@ -1,9 +1,8 @@
 import { includesText } from '../../json/compare.ts';
-import { asText } from '../../json/text.ts';
 import { headerValues } from '../http/message.ts';
 import { renderText } from '../render.ts';
 import type { Check, CheckInput, Outcome } from './check.ts';
-import { expectedNumber, expectedOf, expectedPattern, expectedText, expectsPresence } from './expected.ts';
+import { expectedNumber, expectedOf, expectedPattern, expectsPresence, soughtText } from './expected.ts';
 
 /** A repeated header passes when one of its lines does, or all of them joined. */
 function atHeader(input: CheckInput, verb: string, expected: string, test: (value: string) => boolean): Outcome {
@@ -23,14 +22,14 @@ function atHeader(input: CheckInput, verb: string, expected: string, test: (valu
 }
 
 export const headerEqual: Check = (input) => {
-  const { value, text } = expectedOf(input);
-  const expected = typeof value === 'string' ? value : (text ?? asText(value));
+  const { text } = expectedOf(input);
+  const expected = soughtText(input);
   // An ETag's quotes are part of its value, though they also make it read as JSON.
   return atHeader(input, 'equal', expected, (line) => line === expected || line === text);
 };
 
 export const headerContains: Check = (input) => {
-  const expected = expectedText(input);
+  const expected = soughtText(input);
   return atHeader(input, 'contain', expected, (value) => includesText(value, expected));
 };
 
@@ -46,7 +45,7 @@ export const headerExists: Check = (input) => {
 };
 
 export const bodyContains: Check = (input) => {
-  const expected = expectedText(input);
+  const expected = soughtText(input);
   const { text, isBinary } = input.response;
   const actual = isBinary ? '(binary body)' : text || '(empty body)';
   return { holds: includesText(text, expected), subject: 'the body', verb: 'contain', expected, actual, plain: true };

@@ -6,6 +6,7 @@ import { errorCode, reasonOf } from '../../system/errors.ts';
 import { VERSION } from '../../system/version.ts';
 import { openSocket, type Route } from './connect.ts';
 import { tooLarge } from './decompress.ts';
+import type { Feed } from './feed.ts';
 import { type Header, type HttpRequest, headerValue, RequestError, splitUrl } from './message.ts';
 import { loadingParser } from './parser.ts';
 import { basicLogin } from './proxy.ts';
@@ -14,6 +15,7 @@ export interface RawResponse {
   status: number;
   headers: Header[];
   body: Buffer;
+  isFeed?: boolean;
 }
 
 /** The server had closed a kept connection, and not one byte of an answer came. */
@@ -69,11 +71,13 @@ export class Connection {
     return this.route.origin.protocol === 'http:' ? this.route.proxy : undefined;
   }
 
-  send(request: HttpRequest, maxBody: number): Promise<RawResponse> {
+  /** With a `feed`, it reads no further than that wants, and gives no body. */
+  send(request: HttpRequest, maxBody: number, feed?: Feed): Promise<RawResponse> {
     return new Promise((resolve, reject) => {
       const chunks: Buffer[] = [];
       let size = 0;
       let started = false;
+      let isFeed = false;
       let status = 0;
       let headers: Header[] = [];
       this.client.dispatch(this.optionsFor(request), {
@@ -84,12 +88,14 @@ export class Connection {
         onHeaders: (code, raw) => {
           status = code;
           headers = readHeaders(raw);
+          isFeed = feed?.begin(status, headers) ?? false;
           return true;
         },
         onData: (chunk) => {
           size += chunk.length;
           if (size > maxBody) this.close(tooLarge(maxBody));
-          else chunks.push(chunk);
+          else if (!isFeed) chunks.push(chunk);
+          else if (feed?.push(chunk)) resolve({ status, headers, body: Buffer.alloc(0), isFeed });
           return true;
         },
         onComplete: () => {
@@ -98,7 +104,7 @@ export class Connection {
           // undici takes a reset for the end of a body that has no declared length.
           else if (this.socket?.errored) reject(new RequestError(CUT_SHORT, true));
           else if (status === 407 && this.forwarder) reject(loginRefused(this.forwarder));
-          else resolve({ status, headers, body: Buffer.concat(chunks) });
+          else resolve({ status, headers, body: Buffer.concat(chunks), isFeed });
         },
         onError: (error) => {
           // A 304 may declare the length of the body that it leaves out, and undici then misses that body.

@@ -13,6 +13,8 @@ export interface HttpRequest {
   body?: Buffer | undefined;
   /** What a multipart body was made from. */
   parts?: SentPart[] | undefined;
+  /** The file that the body was read from. */
+  file?: string | undefined;
 }
 
 export interface SentPart {
@@ -23,11 +25,15 @@ export interface SentPart {
   contentType: string | undefined;
 }
 
+const NONE: readonly string[] = [];
+
 export class HttpResponse {
   /** From sending the request to the last byte of the answer, redirects included. */
   timeMs = 0;
   /** See `RunContext.appClockShift`. */
   appClockShift: (() => number) | undefined;
+  /** The Set-Cookie lines of the redirects that led to it. */
+  earlierCookies: readonly string[] = NONE;
   private decoded: string | undefined;
   private parsed: { json: Json | undefined } | undefined;
 
@@ -104,6 +110,10 @@ export function headerMap(headers: readonly Header[], spell = (name: string) => 
 /** `x-trace-id` as `X-Trace-Id`. */
 export function canonicalName(name: string): string {
   return name.toLowerCase().replace(/(?:^|-)[a-z]/g, (start) => start.toUpperCase());
+}
+
+export function basicHeader(user = '', password = '', name = 'Authorization'): Header {
+  return [name, `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`];
 }
 
 export function headerProblem([name, value]: Header): string | undefined {

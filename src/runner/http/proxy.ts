@@ -2,7 +2,7 @@ import { BlockList, isIP } from 'node:net';
 import { CannotRun } from '../../system/errors.ts';
 import { percentDecoded } from '../../system/secrets.ts';
 import { endpointOf, isLoopback } from './dial.ts';
-import type { Header } from './message.ts';
+import { basicHeader, type Header } from './message.ts';
 
 /** The proxy that the environment names for a URL, if any. Loopback always goes direct. */
 export function proxyFor(url: URL, env: NodeJS.ProcessEnv): URL | undefined {
@@ -46,6 +46,5 @@ function covers(exception: string, host: string, port: number): boolean {
 /** The login in a URL, as a header. */
 export function basicLogin(url: URL, name: string): Header[] {
   if (url.username === '' && url.password === '') return [];
-  const login = `${percentDecoded(url.username)}:${percentDecoded(url.password)}`;
-  return [[name, `Basic ${Buffer.from(login).toString('base64')}`]];
+  return [basicHeader(percentDecoded(url.username), percentDecoded(url.password), name)];
 }

@@ -2,6 +2,7 @@ import type { Route, TlsSettings } from './connect.ts';
 import { Connection, StaleConnection } from './connection.ts';
 import { decompress } from './decompress.ts';
 import { type Dial, dialDirectly } from './dial.ts';
+import type { Feed } from './feed.ts';
 import { type HttpRequest, HttpResponse, headerValue, RequestError, splitUrl } from './message.ts';
 import { proxyFor } from './proxy.ts';
 
@@ -41,21 +42,21 @@ export class Transport {
    * A server may close an idle connection just as a request is written to it, and nobody can then tell whether it was
    * acted on. So a request that must not be repeated gets a new connection, and any other is sent again on one.
    */
-  async send(request: HttpRequest, limit: TimeLimit): Promise<HttpResponse> {
+  async send(request: HttpRequest, limit: TimeLimit, feed?: Feed): Promise<HttpResponse> {
     if (this.settings.signal?.aborted) throw new RequestError('interrupted', true);
     const { route, idle } = this.originOf(request.url);
     const start = performance.now();
     const kept = idle.pop();
     if (kept && IDEMPOTENT.has(request.method)) {
       try {
-        return await this.sendOn(kept, request, limit);
+        return await this.sendOn(kept, request, limit, feed);
       } catch (error) {
         if (!(error instanceof StaleConnection)) throw error;
       }
     }
     kept?.close();
     const remainingMs = limit.remainingMs - (performance.now() - start);
-    return this.sendOn(new Connection(route), request, { remainingMs, seconds: limit.seconds });
+    return this.sendOn(new Connection(route), request, { remainingMs, seconds: limit.seconds }, feed);
   }
 
   close(): void {
@@ -75,16 +76,25 @@ export class Transport {
     return known;
   }
 
-  private async sendOn(connection: Connection, request: HttpRequest, limit: TimeLimit): Promise<HttpResponse> {
+  private async sendOn(
+    connection: Connection,
+    request: HttpRequest,
+    limit: TimeLimit,
+    feed?: Feed,
+  ): Promise<HttpResponse> {
     const { maxBody = DEFAULT_MAX_BODY } = this.settings;
     const timeOut = () => {
-      const what = connection.connected ? 'no complete response' : 'no connection';
+      const what = connection.connected ? (feed?.progress ?? 'no complete response') : 'no connection';
       connection.close(new RequestError(`timed out: ${what} within ${limit.seconds} s`, connection.connected));
     };
     const timer = setTimeout(timeOut, Math.min(Math.max(limit.remainingMs, 1), LONGEST_TIMER));
     this.busy.add(connection);
     try {
-      const { status, headers, body } = await connection.send(request, maxBody);
+      const { status, headers, body, isFeed } = await connection.send(request, maxBody, feed);
+      if (feed && isFeed) {
+        connection.close();
+        return new HttpResponse(status, headers, feed.finish());
+      }
       const encoding = body.length === 0 ? undefined : headerValue(headers, 'content-encoding');
       const response = new HttpResponse(status, headers, encoding ? await decompress(body, encoding, maxBody) : body);
       this.originOf(request.url).idle.push(connection);

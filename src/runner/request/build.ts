@@ -16,6 +16,8 @@ export interface Target {
 /** These describe the connection or the bytes on it, so a copied value would be wrong. */
 const COMPUTED_HEADERS = ['content-length', 'transfer-encoding', 'keep-alive', 'expect', 'upgrade'];
 
+const FEED_TYPES = 'text/event-stream, application/x-ndjson, */*';
+
 /** From what was authored to what is sent. */
 export function buildRequest(step: Step, target: Target, values: Values): HttpRequest {
   const query = inField(['query'], () => renderFields(step.query, values));
@@ -26,11 +28,13 @@ export function buildRequest(step: Step, target: Target, values: Values): HttpRe
   const shared = url.startsWith(`${target.baseUrl.origin}/`) ? withoutHeaders(target.headers, ownNames) : [];
   const headers = withoutHeaders([...shared, ...renderHeaders(step, values)], COMPUTED_HEADERS);
 
-  const field = step.multipart ? 'multipart' : step.form ? 'form' : 'body';
+  if (step.events && headerValue(headers, 'accept') === undefined) headers.push(['Accept', FEED_TYPES]);
+
+  const field = step.multipart ? 'multipart' : step.form ? 'form' : step.bodyFile ? 'body_file' : 'body';
   const content = inField([field], () => renderContent(step, headerValue(headers, 'content-type'), values));
   if (content === undefined) return { method: step.method, url, headers };
   const typed: Header[] = [...withoutHeaders(headers, ['content-type']), ['Content-Type', content.contentType]];
-  return { method: step.method, url, headers: typed, body: content.body, parts: content.parts };
+  return { method: step.method, url, headers: typed, body: content.body, parts: content.parts, file: content.file };
 }
 
 function renderHeaders(step: Step, values: Values): Header[] {

@@ -1,12 +1,13 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { structureHash, suiteDocument } from '../../suite/document.ts';
+import { basename, dirname, join } from 'node:path';
+import { structureOf } from '../../suite/document.ts';
 import { type Suite, suiteId } from '../../suite/model.ts';
 import { decode } from '../../suite/read.ts';
 import { CannotRun, reasonOf } from '../../system/errors.ts';
 import { displayPath, HOME, slugOf, writeAtomically } from '../../system/files.ts';
 import { type FileText, parseHead } from './format.ts';
 import type { RecordingHead } from './model.ts';
+import { type Listed, readRecordedList, writeRecordedList } from './recorded-list.ts';
 import { dropStartFile, moveStartOut, startFileOf } from './start-file.ts';
 
 export interface StoredRecording extends FileText {
@@ -15,8 +16,10 @@ export interface StoredRecording extends FileText {
 
 /** Where a run's recordings are kept. */
 export interface RecordingStore {
-  /** `changed`: there is a recording, but of what the suite was. */
-  stateOf(suite: Suite): 'linked' | 'changed' | 'unlinked';
+  /** `changed`: there is a recording, but of what the suite was. `lost`: there was one. */
+  stateOf(suite: Suite): 'linked' | 'changed' | 'lost' | 'unlinked';
+  /** The recordings that belong to none of these suites, nor to one in a file that was not read. */
+  unused(suites: readonly Suite[]): string[];
   load(suite: Suite): Promise<StoredRecording>;
   /** The recording that a new one would replace, even if the suite has changed since. */
   loadEarlier(suite: Suite): Promise<StoredRecording | undefined>;
@@ -26,6 +29,7 @@ export interface RecordingStore {
 
 const FOLDER = join(HOME, 'recordings');
 const FILE = 'recording.yaml';
+const SUITE_FILE = /\.(?:ya?ml|jsonc?)$/i;
 
 export function readRecordingFile(path: string): FileText {
   const file = displayPath(path);
@@ -67,9 +71,7 @@ export function fileRecordings(onDamaged: (error: CannotRun) => void): Recording
   }
 
   const ownOf = (suite: Suite) => {
-    const [id, hash] = [suiteId(suite), structureHash(suiteDocument(suite))];
-    const fileOf = (recordedId: string) => recordedId.replace(/#\d+$/, '');
-    const isOrphan = (head: RecordingHead) => !existsSync(fileOf(head.suite_id));
+    const [id, hash] = [suiteId(suite), structureOf(suite)];
     const inFile = kept.filter((head) => fileOf(head.suite_id) === fileOf(id));
     const own =
       inFile.find((head) => head.suite === suite.name && head.suite_id === id) ??
@@ -82,10 +84,26 @@ export function fileRecordings(onDamaged: (error: CannotRun) => void): Recording
     return { own, fitting };
   };
 
+  let lost = readRecordedList().filter(({ folder }) => !kept.some(({ path }) => folderOf(path) === folder));
+  const wasOf = (suite: Suite) => (line: Listed) => {
+    const id = suiteId(suite);
+    return line.suite === suite.name
+      ? fileOf(line.suite_id) === fileOf(id) || isOrphan(line)
+      : line.suite_id === id && !holdsSeveral(suite);
+  };
+
   return {
     stateOf(suite) {
       const { own, fitting } = ownOf(suite);
-      return fitting ? 'linked' : own ? 'changed' : 'unlinked';
+      return fitting ? 'linked' : own ? 'changed' : lost.some(wasOf(suite)) ? 'lost' : 'unlinked';
+    },
+    unused(suites) {
+      const used = new Set(suites.flatMap((suite) => Object.values(ownOf(suite))));
+      const read = new Set(suites.map((suite) => fileOf(suiteId(suite))));
+      // An id of the author's own does not say which file its suite is in, so that may be one that was not read.
+      const isJudged = (head: RecordingHead) =>
+        read.has(fileOf(head.suite_id)) || (isOrphan(head) && SUITE_FILE.test(fileOf(head.suite_id)));
+      return kept.filter((head) => !used.has(head) && isJudged(head)).map(({ path }) => displayPath(dirname(path)));
     },
     load: async (suite) => readWithStart(ownOf(suite).fitting?.path ?? ''),
     async loadEarlier(suite) {
@@ -97,15 +115,33 @@ export function fileRecordings(onDamaged: (error: CannotRun) => void): Recording
       // A document that was added to a file takes the position of another, and must not take its recording.
       const isTaken =
         own && own.suite !== suite.name && own.suite_id.startsWith(suite.at.source.file) && holdsSeveral(suite);
-      const path = own && !isTaken ? own.path : freePath(suite.name, kept);
+      const others = lost
+        .filter((line) => !wasOf(suite)(line))
+        .map(({ folder }) => ({ path: join(FOLDER, folder, FILE) }));
+      const path = own && !isTaken ? own.path : freePath(suite.name, [...kept, ...others]);
       const earlierStart = startFileOf(FOLDER, textAt(path));
       writeAtomically(path, moveStartOut(FOLDER, text));
       if (earlierStart) dropStartFile(FOLDER, earlierStart, (folder) => textAt(join(FOLDER, folder, FILE)));
       if (own?.path === path) kept.splice(kept.indexOf(own), 1);
       kept.push({ ...parseHead(path, text), path });
+      lost = lost.filter((line) => !wasOf(suite)(line) && line.folder !== folderOf(path));
+      writeRecordedList([...lost, ...kept.map((head) => ({ ...head, folder: folderOf(head.path) }))]);
       return true;
     },
   };
+}
+
+/** The id of a suite without its place in its file, and without its row. */
+function fileOf(id: string): string {
+  return id.replace(/(?:#\d+)?(?:@\d+)?$/, '');
+}
+
+function isOrphan({ suite_id }: { suite_id: string }): boolean {
+  return !existsSync(fileOf(suite_id));
+}
+
+function folderOf(path: string): string {
+  return basename(dirname(path));
 }
 
 function holdsSeveral({ at }: Suite): boolean {

@@ -41,6 +41,9 @@ export function withoutSessions(mocks: readonly Mock[]): Mock[] {
   return mocks.filter((mock) => !isSession(mock));
 }
 
+/** The source of a fresh value that is an OAuth 2 token, from an issuer other than the app. */
+export const FOREIGN_TOKEN = '$oauth2';
+
 /** What a built-in or a generator gave. */
 export interface FreshValue {
   source: string;
@@ -57,6 +60,8 @@ export interface RecordedResponse extends Learned {
 export interface RecordedStep {
   name: string;
   at: string;
+  /** It was not sent, so it has no calls, and its response has the status 0. */
+  skipped?: boolean;
   fresh: FreshValue[];
   calls: Mock[];
   /** What the app's background work was told during this step, where that was not the usual answer. */

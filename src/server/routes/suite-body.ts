@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../json/value.ts';
-import { documentSource, type SuiteDocument, suiteDocument } from '../../suite/document.ts';
+import { documentSource, OPTIONAL_KEYS, type SuiteDocument, suiteDocument } from '../../suite/document.ts';
 import { objectOf, oneOrMany, textOf } from '../../suite/fields.ts';
 import { SuiteLoader } from '../../suite/load.ts';
 import type { Problem } from '../../suite/source.ts';
@@ -17,7 +17,17 @@ export async function documentIn(body: JsonObject): Promise<SuiteDocument> {
   const { format_version = 1, description = null, labels = null, variables = null, steps } = body;
   if (!Array.isArray(steps)) throw invalid('"steps" must be a list.');
   for (const step of steps) requireSelfContained(objectOf(step));
-  const document = { format_version, name: text(body.name, 'name'), description, labels, variables, steps };
+  if (typeof body.rows === 'string') throw invalid('a stored suite has no file of "rows": write them out as a list.');
+  const optional = Object.fromEntries(OPTIONAL_KEYS.flatMap((key) => (key in body ? [[key, body[key]]] : [])));
+  const document = {
+    format_version,
+    name: text(body.name, 'name'),
+    description,
+    labels,
+    variables,
+    ...optional,
+    steps,
+  };
   const loader = new SuiteLoader();
   const [suite] = loader.loadFile(documentSource('suite.json', document));
   const broken = suite ? [...(await structure({ suite, given: new Set() })), ...literalCredentials(suite)] : [];
@@ -29,7 +39,8 @@ export async function documentIn(body: JsonObject): Promise<SuiteDocument> {
 function requireSelfContained(step: JsonObject): void {
   if ('include' in step) throw invalid('a stored suite has no "include": write its steps out.');
   const parts = Object.values(objectOf(step.multipart)).flatMap(oneOrMany);
-  if (parts.some((part) => LEAVES_FOLDER.test(textOf(objectOf(part).file) ?? '')))
+  const files = [step.body_file, ...parts.map((part) => objectOf(part).file)];
+  if (files.some((file) => LEAVES_FOLDER.test(textOf(file) ?? '')))
     throw invalid('a file to upload must lie under the working directory.');
 }
 

@@ -3,10 +3,10 @@ import { isScalar, type Json } from '../../json/value.ts';
 import type { CheckInput } from '../../runner/assert/check.ts';
 import { evaluate } from '../../runner/assert/evaluate.ts';
 import { expectedOf, expectedText } from '../../runner/assert/expected.ts';
-import { extractedHeader, extractFrom } from '../../runner/extract.ts';
+import { extractFrom } from '../../runner/extract.ts';
 import { toFailure } from '../../runner/faults.ts';
 import type { HttpResponse } from '../../runner/http/message.ts';
-import { lookUp } from '../../runner/lookup.ts';
+import { lookUp, prefixOf } from '../../runner/lookup/index.ts';
 import { renderPath } from '../../runner/render.ts';
 import type { Failure } from '../../runner/results.ts';
 import { isStatusAssertion } from '../../suite/assertion-types.ts';
@@ -60,13 +60,12 @@ async function failedAssertions(step: Step, sample: Sample, response: HttpRespon
 async function failedExtracts(step: Step, sample: Sample, response: HttpResponse): Promise<Failure[]> {
   const failures: Failure[] = [];
   for (const [name, source] of Object.entries(step.extract)) {
-    // Samples seldom list every header, so a missing one says nothing.
-    if (isGenerator(source) || extractedHeader(source) !== undefined) continue;
+    if (isGenerator(source)) continue;
     await extractFrom(response, source, ANY_VALUES).catch((error) => {
       const failure = toFailure(error, 'extract', inside(step.at, 'extract', name));
-      const isOpen = () =>
-        sample.body === undefined || response.text === ANY || isPathOpen(renderPath(source, ANY_VALUES), response.json);
-      if (failure.blame === 'suite' ? placeholdersIn(source).length === 0 : !isOpen()) failures.push(failure);
+      const isSure =
+        failure.blame === 'suite' ? placeholdersIn(source).length === 0 : !isKeyOpen(source, sample, response);
+      if (isSure) failures.push(failure);
     });
   }
   return failures;
@@ -92,12 +91,20 @@ async function isCertain({ blame }: Failure, input: CheckInput, sample: Sample):
   if (isHeader ? response.header(key) === undefined : sample.body === undefined || response.text === ANY) return false;
   let actual: Json | undefined = isHeader ? response.header(key) : response.text;
   if (!isHeader && type !== 'body_contains') {
-    const path = renderPath(key, ANY_VALUES);
-    if (isPathOpen(path, response.json)) return false;
-    actual = response.json === undefined ? undefined : (await lookUp(path, response)).value;
+    if (isKeyOpen(key, sample, response)) return false;
+    actual = (await lookUp(key, response, ANY_VALUES).catch(() => undefined))?.value;
   }
   if (actual === undefined || type.endsWith('_exists') || (isLiteral && !hasWildcard(actual))) return true;
   return !not && !couldHold(input, actual);
+}
+
+/** Whether the sample leaves open what a key would find in a real answer. */
+function isKeyOpen(key: string, { body }: Sample, response: HttpResponse): boolean {
+  if (body === undefined || response.text === ANY) return true;
+  const kind = prefixOf(key)?.kind;
+  if (kind === undefined) return isPathOpen(renderPath(key, ANY_VALUES), response.json);
+  // Samples seldom list every header, so a missing one says nothing.
+  return kind === 'header' || kind === 'cookie' || hasWildcard(response.text) || placeholdersIn(key).length > 0;
 }
 
 function couldHold(input: CheckInput, actual: Json): boolean {

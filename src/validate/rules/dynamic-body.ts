@@ -9,7 +9,9 @@ import { bodyUses } from '../uses.ts';
 export const dynamicBody: Rule = (subject) => {
   const perRun = perRunVariables(subject);
   return subject.suite.steps.flatMap((step, index) => {
-    const field = (['body', 'form', 'multipart'] as const).find((key) => step[key] !== undefined);
+    const field = step.bodyFile
+      ? 'body_file'
+      : (['body', 'form', 'multipart'] as const).find((key) => step[key] !== undefined);
     if (!field || !['POST', 'PUT', 'PATCH'].includes(step.method) || step.idempotent || expectsRefusal(step)) return [];
     if (bodyUses(step).some(({ name }) => isBuiltIn(name) || perRun[index]?.has(name))) return [];
     const message =

@@ -1,8 +1,10 @@
 import { asText } from '../../json/text.ts';
 import type { Json } from '../../json/value.ts';
+import { SECRET_SETTINGS } from '../../suite/auth.ts';
 import { oneOrMany } from '../../suite/fields.ts';
-import { isGenerator, type Step, type Suite } from '../../suite/model.ts';
-import type { Problem } from '../../suite/source.ts';
+import { type Auth, isGenerator, type Step, type Suite } from '../../suite/model.ts';
+import { runsOf, variablesOf } from '../../suite/rows.ts';
+import { inside, type Problem } from '../../suite/source.ts';
 import { parseTemplate, placeholdersIn } from '../../suite/template.ts';
 import { isSecretHeader, MIN_LEARNED_LENGTH } from '../../system/secrets.ts';
 import { atStep } from '../subject.ts';
@@ -17,15 +19,21 @@ export interface LiteralCredential extends Problem {
 }
 
 /** For a suite that is to be stored: the credential headers whose value can be read from the suite itself. */
-export function literalCredentials({ variables, steps }: Suite): LiteralCredential[] {
+export function literalCredentials(suite: Suite): LiteralCredential[] {
+  return runsOf(suite).flatMap(literalsOfRun);
+}
+
+function literalsOfRun(suite: Suite): LiteralCredential[] {
+  const { steps } = suite;
   const known = new Map<string, string>();
-  for (const { name, value } of variables) {
+  for (const { name, value } of variablesOf(suite)) {
     if (!known.has(name)) known.set(name, isGenerator(value) ? ANY : spelledOut(value, known));
   }
   const found: LiteralCredential[] = [];
   for (const [index, step] of steps.entries()) {
+    if (!expectsRejection(step, known)) found.push(...literalsOfAuth(step.auth ?? suite.auth, known));
     for (const [name, value] of Object.entries(step.headers)) {
-      if (!isSecretHeader(name) || expectsRejection(step)) continue;
+      if (!isSecretHeader(name) || expectsRejection(step, known)) continue;
       const credentials = oneOrMany(value).flatMap((line) => fixedParts(name, spelledOut(line, known)));
       if (credentials.length === 0) continue;
       const variable = placeholdersIn(value).find((used) => credentials.some((one) => known.get(used)?.includes(one)));
@@ -38,8 +46,22 @@ export function literalCredentials({ variables, steps }: Suite): LiteralCredenti
 }
 
 /** A credential that the app answers with 401 opens nothing. One that gets a 403 may well be valid. */
-function expectsRejection({ assert }: Step): boolean {
-  return assert.some(({ type, expected, not }) => type === 'status_code' && !not && asText(expected ?? '') === '401');
+function expectsRejection({ assert }: Step, known: ReadonlyMap<string, string>): boolean {
+  return assert.some(
+    ({ type, expected = '', not }) => type === 'status_code' && !not && spelledOut(expected, known) === '401',
+  );
+}
+
+function literalsOfAuth(auth: Auth | undefined, known: ReadonlyMap<string, string>): LiteralCredential[] {
+  if (auth === undefined) return [];
+  return SECRET_SETTINGS.flatMap((name) => {
+    const text = spelledOut(auth.settings[name] ?? '', known);
+    if (text === '' || text.includes(ANY)) return [];
+    const message =
+      `the ${name} of "auth" is written in the suite, and no credential is stored. ` +
+      `Write {{${name}}} in its place, and pass --secret ${name}=VALUE now and in each run.`;
+    return { rule: 'literal-credential', message, at: inside(auth.at, name), credentials: [text] };
+  });
 }
 
 /** The text, with a wildcard for each value that only a run knows. */

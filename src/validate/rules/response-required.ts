@@ -1,3 +1,4 @@
+import type { Conditions } from '../../suite/model.ts';
 import { atStep, type Rule } from '../subject.ts';
 
 const MESSAGE =
@@ -6,4 +7,11 @@ const MESSAGE =
   'or pass --fill-responses with --base-url to take it from the app.';
 
 export const responseRequired: Rule = ({ suite }) =>
-  suite.steps.flatMap((step, index) => (step.response ? [] : atStep('response-required', step, index, MESSAGE)));
+  suite.steps.flatMap((step, index) =>
+    step.response || mayNotRun(suite) || mayNotRun(step) ? [] : atStep('response-required', step, index, MESSAGE),
+  );
+
+/** There may be no answer to take a sample from. */
+function mayNotRun({ skip, when }: Conditions): boolean {
+  return skip !== undefined || when !== undefined;
+}

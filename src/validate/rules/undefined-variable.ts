@@ -1,6 +1,8 @@
 import { undefinedVariable } from '../../runner/scope.ts';
-import { isGenerator } from '../../suite/model.ts';
-import type { Problem } from '../../suite/source.ts';
+import { isAuthorization } from '../../suite/auth.ts';
+import { isGenerator, type Variable } from '../../suite/model.ts';
+import { variablesOf } from '../../suite/rows.ts';
+import { inside, type Problem } from '../../suite/source.ts';
 import { isBuiltIn, placeholdersIn } from '../../suite/template.ts';
 import { atStep, type Rule } from '../subject.ts';
 import { requestUses, type Use, usesIn } from '../uses.ts';
@@ -12,9 +14,11 @@ export const undefinedVariables: Rule = ({ suite, given }) => {
   const known = new Set(given);
   const isUnknown = (name: string) => !known.has(name) && !isBuiltIn(name);
 
-  for (const { name, value, at } of suite.variables) {
-    for (const used of new Set(given.has(name) ? [] : placeholdersIn(value).filter(isUnknown))) {
-      const isBelow = suite.variables.some((variable) => variable.name === used);
+  const isReplaced = (variable: Variable) => given.has(variable.name) && !suite.row?.variables.includes(variable);
+  for (const variable of variablesOf(suite)) {
+    const { name, value, at } = variable;
+    for (const used of new Set(isReplaced(variable) ? [] : placeholdersIn(value).filter(isUnknown))) {
+      const isBelow = suite.variables.some((other) => other.name === used);
       const message = isBelow
         ? `"${used}" is used before it is set. Move it above "${name}".`
         : undefinedVariable(used, known);
@@ -22,6 +26,9 @@ export const undefinedVariables: Rule = ({ suite, given }) => {
     }
     known.add(name);
   }
+
+  for (const name of placeholdersIn(suite.when).filter(isUnknown))
+    problems.push({ rule: RULE, message: undefinedVariable(name, known), at: inside(suite.at, 'when') });
 
   for (const [index, step] of suite.steps.entries()) {
     const explain = (name: string) => {
@@ -40,6 +47,8 @@ export const undefinedVariables: Rule = ({ suite, given }) => {
     // In the runner's order: the request, the paths, the assertions, the generators.
     const extracts = Object.entries(step.extract);
     const paths = extracts.filter(([, source]) => !isGenerator(source));
+    const inherits = step.auth === undefined && !Object.keys(step.headers).some(isAuthorization);
+    check([...usesIn(step.when, 'when'), ...usesIn(inherits ? suite.auth?.settings : undefined)]);
     check([...requestUses(step), ...paths.flatMap(([name, source]) => usesIn(source, 'extract', name))]);
     for (const [name] of paths) known.add(name);
     check(
