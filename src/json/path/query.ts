@@ -1,6 +1,6 @@
 import type { Json } from '../value.ts';
 import { isDefinite, parsePath, type Segment } from './parse.ts';
-import { type Predicate, select } from './select.ts';
+import { select } from './select.ts';
 
 /** A JSONPath, ready to be evaluated any number of times. */
 export interface Query {
@@ -8,7 +8,8 @@ export interface Query {
   /** Whether it gives a list of matches instead of one value. */
   isList: boolean;
   hasFilter: boolean;
-  select(root: Json): Json | undefined;
+  /** With `length`, only that many segments are followed. */
+  select(root: Json, length?: number): Json | undefined;
 }
 
 const MAX_REMEMBERED = 5000;
@@ -19,17 +20,13 @@ export async function compileQuery(path: string): Promise<Query> {
   const known = compiled.get(path);
   if (known) return known;
   const segments = parsePath(path);
-  const filters = new Map<string, Predicate>();
-  for (const selector of segments.flatMap((segment) => segment.selectors)) {
-    if (selector.kind !== 'filter') continue;
-    const { compileFilter } = await import('./filter.ts');
-    filters.set(selector.expression, compileFilter(selector.expression));
-  }
+  const hasFilter = segments.some(({ selectors }) => selectors.some(({ kind }) => kind === 'filter'));
+  const filters = hasFilter ? (await import('./filter.ts')).compileFilters(segments) : undefined;
   const query: Query = {
     segments,
     isList: !segments.every(isDefinite),
-    hasFilter: filters.size > 0,
-    select: (root) => select(segments, root, filters),
+    hasFilter,
+    select: (root, length) => select(length === undefined ? segments : segments.slice(0, length), root, filters),
   };
   if (compiled.size >= MAX_REMEMBERED) compiled.clear();
   compiled.set(path, query);
