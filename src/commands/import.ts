@@ -8,7 +8,7 @@ function definition(kind: ImportKind, what: string, file: string): CommandDefini
     args: '<file>',
     summary: `write suites from ${what}`,
     example: `import ${kind} ${file}`,
-    flags: kind === 'postman' ? ['environment', ...WRITE_FLAGS] : WRITE_FLAGS,
+    flags: kind === 'postman' ? ['environment', 'data', ...WRITE_FLAGS] : WRITE_FLAGS,
     async run({ args: [path = ''], options, session }) {
       const [{ importFile }, { importedAnswer }] = await Promise.all([
         import('../flows/authoring/import.ts'),

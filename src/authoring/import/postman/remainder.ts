@@ -33,6 +33,11 @@ export class Remainder {
     this.lines.push({ code: closing, edge: 'closes' });
   }
 
+  mentions(words: string[]): boolean {
+    this.prune();
+    return this.lines.some(({ code }) => words.some((word) => code.includes(word)));
+  }
+
   assertion(req: string, res: string, kindOf: Surroundings['kindOf']): JsonObject {
     this.prune();
     const script = this.indented();

@@ -39,10 +39,14 @@ export function readScript(code: string, around: Surroundings): ScriptParts {
   }
   const reader = settledReading(script, code, around);
   const { extract, conditional, variables, step } = reader.effects;
-  const leftOut = outermost(reader.leftOut);
   const checks = checksIn(script);
-  const carried = checks.filter((check) => !leftOut.some((line) => contains(line, check) || contains(check, line)));
-  const needsFunction = carried.some((check) => !reader.settled.some((line) => contains(line, check)));
+  const isKept = (check: AnyNode) => !reader.leftOut.some((line) => contains(line, check) || contains(check, line));
+  const inFunction = checks.filter((check) => isKept(check) && !reader.settled.some((line) => contains(line, check)));
+  // Checks such as `pm.expect(true).to.be.true` guard nothing, and a function made of them would be refused.
+  const needsFunction = inFunction.length > 0 && reader.functionHasInput();
+  if (!needsFunction) reader.leftOut.push(...inFunction);
+  const carried = checks.filter(isKept);
+  const leftOut = outermost(reader.leftOut);
   return {
     assert: reader.assertions(carried.length > 0, needsFunction),
     extract,

@@ -47,6 +47,10 @@ export class ScriptReader {
     return this;
   }
 
+  functionHasInput(): boolean {
+    return this.remainder.mentions([`${this.rewriter.req}.`, `${this.rewriter.res}.`, 'pm.values.']);
+  }
+
   assertions(hasChecks: boolean, needsFunction: boolean): JsonObject[] {
     const { req, res } = this.rewriter;
     // A script that parses the body fails on one that is not JSON, even where its checks are about something else.

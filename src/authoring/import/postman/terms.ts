@@ -84,6 +84,9 @@ export function variableReadBy(node: AnyNode, own: { has(name: string): boolean 
 /** As an assertion or an extract takes it: `/^a/i` gives `(?i)^a`. */
 export function patternOf(node: Node | undefined): string | undefined {
   if (node?.type !== 'Literal' || !node.regex || /[^gims]/.test(node.regex.flags)) return undefined;
+  // An assertion refuses a pattern that may be found in any text, and reads these escapes in its own way.
+  if (!(node.value instanceof RegExp) || node.value.test('') || /\\[AzZQp]|\[:/.test(node.regex.pattern))
+    return undefined;
   const flags = node.regex.flags.replace('g', '');
   return (flags && `(?${flags})`) + asLiteral(node.regex.pattern);
 }
