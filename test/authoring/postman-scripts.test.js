@@ -81,6 +81,7 @@ test('the usual old-style checks become plain assertions, which pass and fail wh
   const steps = await compareWithNewman([
     ...conditions.map((condition) => `tests["t"] = ${condition}`),
     'var ok = responseCode.code === 200; tests.ok = ok; if (ok) { tests.id = j.id === «7¦8» } else { tests.no = false }',
+    'const { id, author: by } = j; tests.a = id === 7 && by.name === "«Ada¦Bob»"',
     'tests.has = j.hasOwnProperty("author"); if (tests.has) { a = j.author; tests.name = a.name === "«Ada¦Bob»" }',
   ]);
   expect(withFunction(steps)).toEqual([]);
@@ -105,6 +106,7 @@ test('conditions, loops and other plain JavaScript pass and fail where Newman do
     'try { JSON.parse(«responseBody¦j.title»); tests.a = true } catch (error) { tests.a = false }',
     'tests.a = /["\']|Atlas/.test(j.title) && j.«code¦id» === pm.environment.get("seven") && "{{a}}".length === 5',
     'tests.a = «¦!»/\\d*/.test(j.title)',
+    'data = j; if (data.id) tests.a = data.id === «7¦8»',
     'tests.a = j.title.has("«tl¦x»")',
     'pm.test("t", () => { if (j.id «>¦>=» 7) throw new Error("x") })',
     'pm.test("t", () => { JSON.parse(«responseBody¦j.title») })',
@@ -163,6 +165,7 @@ test('a check that depends on a line which is left out is left out too, and coun
     callback: 'function look() { pm.expect(j.id).to.eql(7) } pm.sendRequest("/x", look)',
     variable: 'pm.environment.set("title", _.first(j.tags)); tests.a = j.title === environment.title',
     fallback: 'pm.globals.set("next", j.next || 1); tests.a = globals.next > 0',
+    deep: `tests.a = j.id${' + 1'.repeat(4500)}`,
     constant: 'pm.expect(1 + 1).to.eql(2)',
     'added method': 'tests.a = j.tags.isEmpty()',
     schema: 'tests.a = tv4.validate(j, {requird: ["id"]})',
@@ -172,10 +175,10 @@ test('a check that depends on a line which is left out is left out too, and coun
   const items = Object.entries(scripts).map(([name, code]) => item(name, 'http://localhost:1/', PARSE + code));
   const { work, result, steps } = await importScripts([...items, item('no URL', {}, 'tests.a = true')]);
   const unchecked = Object.keys(scripts).slice(0, -1);
-  expect(result.checks).toEqual({ carried: 1, total: 13, requests_left_unchecked: unchecked });
+  expect(result.checks).toEqual({ carried: 1, total: 14, requests_left_unchecked: unchecked });
   expect(steps.filter(({ assert }) => !assert).map(({ name }) => name)).toEqual(unchecked);
   const { stdout } = await work.run(['import', 'postman', 'c.json', '--force']);
-  expect(stdout).toMatch(/Carried over 1 of 13 checks\.\n.*now have none.*\n {2}library\n/);
+  expect(stdout).toMatch(/Carried over 1 of 14 checks\.\n.*now have none.*\n {2}library\n/);
 });
 
 test('a condition on a variable that has no value is decided at once, and said so', async () => {

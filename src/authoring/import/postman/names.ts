@@ -7,15 +7,11 @@ const isScriptsOwn = (name: string) => !/^(?:pm|postman|tests)$/.test(name);
 
 /** The names of one script: those of its variables, its functions and its old-style checks. */
 export class ScriptNames {
-  readonly declared: ReadonlySet<string>;
   /** The script's functions that check or change something outside themselves. */
   private readonly helpers = new Map<string, AnyNode>();
   private readonly checks: (string | undefined)[];
 
   constructor(script: AnyNode) {
-    this.declared = new Set(
-      nodesIn(script).flatMap((node) => (node.type === 'VariableDeclarator' ? declaredBy(node) : [])),
-    );
     this.checks = checksIn(script).flatMap((check) => (isOldStyleCheck(check) ? [memberName(check.left)] : []));
     for (const node of nodesIn(script)) {
       if (node.type !== 'FunctionDeclaration' && node.type !== 'VariableDeclarator') continue;

@@ -10,6 +10,8 @@ import { exchangeCode, LANGUAGE_METHODS, LANGUAGE_NAMES } from './globals.ts';
 import { assignedBy, childrenOf, declaredBy, dottedName, isFunction, localsOf, mayJump, memberName } from './syntax.ts';
 import { HEADER_GETTER, type Node, type Terms, Unknown, unlessUnknown, variableReadBy } from './terms.ts';
 
+/** Anything longer is a library that was pasted in, and would be repeated in every step. */
+const MAX_STATEMENT_LENGTH = 20_000;
 const POSTMAN_NAMES = /^(?:pm|postman|tests|response(?:Body|Code|Headers|Time)|request|environment|globals)$/;
 
 /**
@@ -48,6 +50,7 @@ export class Rewriter {
   }
 
   code(node: AnyNode): string {
+    if (node.end - node.start > MAX_STATEMENT_LENGTH) throw new Unknown();
     const replaced = this.fromPostman(node);
     if (replaced !== undefined) return replaced;
     this.refuseUnsupported(node);
@@ -67,6 +70,7 @@ export class Rewriter {
       case 'CallExpression':
         return this.looseComparison(node) ?? this.spliced(node, childrenOf(node));
       default:
+        if (!isFunction(node)) return this.spliced(node, childrenOf(node));
         return this.inside(node, () => this.spliced(node, childrenOf(node)));
     }
   }
@@ -99,15 +103,12 @@ export class Rewriter {
       throw new Unknown();
     const method = node.type === 'CallExpression' ? memberName(node.callee) : undefined;
     if (method !== undefined && !LANGUAGE_METHODS.has(method)) throw new Unknown();
-    const [name, value] =
-      node.type === 'VariableDeclarator'
-        ? [node.id, node.init]
-        : node.type === 'Property'
-          ? [node.key, node.value]
-          : [];
+    const [name, value] = nameAndValue(node);
     if (!name || !value) return;
     const written = this.terms.textOf(name).replace(/["']/g, '');
     if (isCredential(written) && value.type === 'Literal' && typeof value.value === 'string') throw new Unknown();
+    // The script's own object of that name would take the checks, and the function would never see them.
+    if (node.type === 'VariableDeclarator' && /^(?:tests|pm)$/.test(written)) throw new Unknown();
     // In `var responseBody = JSON.parse(responseBody)`, one name means two things.
     const isRedeclared = node.type === 'VariableDeclarator' && (POSTMAN_NAMES.test(written) || written === 'data');
     if (isRedeclared && new RegExp(`(?<![.\\w])${written}\\b`).test(this.terms.textOf(value))) throw new Unknown();
@@ -198,4 +199,10 @@ export class Rewriter {
     if (!subject) throw new Unknown();
     return `pm.check(${label}, (($value) => ${chaiCondition('$value', links)})(${this.code(subject)}))`;
   }
+}
+
+function nameAndValue(node: AnyNode): (AnyNode | null | undefined)[] {
+  if (node.type === 'VariableDeclarator') return [node.id, node.init];
+  if (node.type === 'Property') return [node.key, node.value];
+  return node.type === 'AssignmentExpression' && node.left.type === 'Identifier' ? [node.left, node.right] : [];
 }

@@ -23,20 +23,22 @@ export interface ScriptParts {
 /** Reads a script, and runs none of it. */
 export function readScript(code: string, around: Surroundings): ScriptParts {
   const script = parsed(code);
-  if (script instanceof SyntaxError) {
-    const unknown = [`the whole script, which is not valid JavaScript (${script.message})`];
-    const checks = { carried: 0, total: countChecks(code) };
-    return {
-      assert: [],
-      extract: {},
-      variables: new Map(),
-      conditional: [],
-      step: {},
-      unknown,
-      takenAsUnset: [],
-      checks,
-    };
+  if (script instanceof SyntaxError) return unread(code, `is not valid JavaScript (${script.message})`);
+  try {
+    return partsOf(script, code, around);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return unread(code, 'is nested too deeply');
   }
+}
+
+function unread(code: string, reason: string): ScriptParts {
+  const nothing = { assert: [], extract: {}, conditional: [], variables: new Map(), step: {}, takenAsUnset: [] };
+  const checks = { carried: 0, total: countChecksInText(code) };
+  return { ...nothing, unknown: [`the whole script, which ${reason}`], checks };
+}
+
+function partsOf(script: Program, code: string, around: Surroundings): ScriptParts {
   const reader = settledReading(script, code, around);
   const { extract, conditional, variables, step } = reader.effects;
   const checks = checksIn(script);

@@ -114,6 +114,7 @@ export class ScriptReader {
     for (const [index, [name]] of pairs.entries()) {
       const meaning = meanings[index];
       if (name.type === 'Identifier' && meaning) terms.locals.set(name.name, meaning);
+      if (name.type === 'ObjectPattern' && meaning?.kind === 'json') terms.destructure(name, meaning.trail);
       this.parsesJson ||= meaning?.kind === 'json';
     }
     return true;
@@ -173,7 +174,7 @@ export class ScriptReader {
       const truth = this.truthOf(test.argument);
       return truth === undefined ? undefined : !truth;
     }
-    const name = variableReadBy(test, this.names.declared);
+    const name = variableReadBy(test, this.terms.locals);
     if (name === undefined || this.terms.around.kindOf(variableName(name)) !== undefined) return undefined;
     this.takenAsUnset.add(variableName(name));
     return false;

@@ -7,15 +7,31 @@ const MUTATING_METHOD = /^(?:push|pop|shift|unshift|splice|sort|reverse|fill|add
 const isNode = (value: unknown): value is AnyNode =>
   typeof value === 'object' && value !== null && 'type' in value && 'start' in value;
 
+/** A script is read several times, and each reading asks the same of the same nodes. */
+function remembered<Answer>(ask: (node: AnyNode) => Answer): (node: AnyNode) => Answer {
+  const answers = new WeakMap<AnyNode, Answer>();
+  return (node) => {
+    const answer = answers.get(node) ?? ask(node);
+    answers.set(node, answer);
+    return answer;
+  };
+}
+
 /** In the order of the text. */
-export function childrenOf(node: AnyNode): AnyNode[] {
+export const childrenOf = remembered((node) => {
   const parts: unknown[] = Object.values(node).flat();
   return parts.filter(isNode).sort((a, b) => a.start - b.start);
-}
+});
 
 /** The node and everything in it, but for the inside of a node that `stopsAt` picks. */
 export function nodesIn(node: AnyNode, stopsAt: (node: AnyNode) => boolean = () => false): AnyNode[] {
-  return [node, ...(stopsAt(node) ? [] : childrenOf(node).flatMap((child) => nodesIn(child, stopsAt)))];
+  const found: AnyNode[] = [];
+  const visit = (inner: AnyNode) => {
+    found.push(inner);
+    if (!stopsAt(inner)) childrenOf(inner).forEach(visit);
+  };
+  visit(node);
+  return found;
 }
 
 export function isFunction(node: AnyNode | undefined): node is Extract<AnyNode, { params: unknown }> {
@@ -66,15 +82,18 @@ export function declaredBy(node: AnyNode): string[] {
 }
 
 /** A function's parameters and its own variables. */
-export function localsOf(node: AnyNode): string[] {
-  return isFunction(node) ? [...node.params.flatMap(namesInPattern), ...declaredBy(node.body)] : [];
-}
+export const localsOf = remembered((node) =>
+  isFunction(node) ? [...node.params.flatMap(namesInPattern), ...declaredBy(node.body)] : [],
+);
 
-/** What `namesAt` finds in a node and below, without the names that belong to a function in it. */
-function outerNames(node: AnyNode, namesAt: (node: AnyNode) => string[]): string[] {
-  const own = localsOf(node);
-  const below = childrenOf(node).flatMap((child) => outerNames(child, namesAt));
-  return [...namesAt(node), ...below].filter((name) => !own.includes(name));
+/** Finds names in a node and below, without those that belong to a function in it. */
+function outerNames(namesAt: (node: AnyNode) => string[]): (node: AnyNode) => string[] {
+  const find: (node: AnyNode) => string[] = remembered((node) => {
+    const names = new Set([...namesAt(node), ...childrenOf(node).flatMap(find)]);
+    for (const own of localsOf(node)) names.delete(own);
+    return [...names];
+  });
+  return find;
 }
 
 function targetOf(node: AnyNode): AnyNode | undefined {
@@ -86,22 +105,18 @@ function targetOf(node: AnyNode): AnyNode | undefined {
 }
 
 /** The names that get a new value, as in `a = 1` and `a++`. */
-export function assignedBy(node: AnyNode): string[] {
-  return outerNames(node, (inner) => {
-    const target = targetOf(inner);
-    return target ? namesInPattern(target) : [];
-  });
-}
+export const assignedBy = outerNames((inner) => {
+  const target = targetOf(inner);
+  return target ? namesInPattern(target) : [];
+});
 
 /** The names whose value is changed in place, as in `a.b = 1` and `a.sort()`. */
-export function mutatedBy(node: AnyNode): string[] {
-  return outerNames(node, (inner) => {
-    let target = targetOf(inner);
-    if (inner.type === 'CallExpression' && MUTATING_METHOD.test(memberName(inner.callee) ?? '')) target = inner.callee;
-    const root = target?.type === 'MemberExpression' ? rootName(target) : undefined;
-    return root === undefined ? [] : [root];
-  });
-}
+export const mutatedBy = outerNames((inner) => {
+  let target = targetOf(inner);
+  if (inner.type === 'CallExpression' && MUTATING_METHOD.test(memberName(inner.callee) ?? '')) target = inner.callee;
+  const root = target?.type === 'MemberExpression' ? rootName(target) : undefined;
+  return root === undefined ? [] : [root];
+});
 
 /** Whether a statement can keep the statements after it from running, without failing. */
 export function mayJump(node: AnyNode): boolean {

@@ -1,4 +1,4 @@
-import type { AnyNode, Expression, PrivateIdentifier, SpreadElement, Super } from 'acorn';
+import type { AnyNode, Expression, ObjectPattern, PrivateIdentifier, SpreadElement, Super } from 'acorn';
 import { asText } from '../../../json/text.ts';
 import { isScalar, type Json, type JsonObject } from '../../../json/value.ts';
 import type { Trail } from '../../../suite/noise.ts';
@@ -116,6 +116,15 @@ export class Terms {
     for (const name of names) {
       if (outer.has(name)) locals.set(name, outer.get(name));
       else locals.delete(name);
+    }
+  }
+
+  /** As in `const { id, token: key } = json`. */
+  destructure({ properties }: ObjectPattern, trail: Trail): void {
+    for (const part of properties) {
+      if (part.type !== 'Property' || part.computed || part.key.type !== 'Identifier') continue;
+      if (part.value.type === 'Identifier')
+        this.locals.set(part.value.name, { kind: 'json', trail: [...trail, part.key.name] });
     }
   }
 
