@@ -13,6 +13,7 @@ import { strictLine, toleratedCounts, toleratedLine } from './tolerated.ts';
 const MAX_PASSED_ROWS = 50;
 const MAX_DETAILED_STEPS = 50;
 const MAX_LISTED = 20;
+const MAX_UNFOLDED = 3;
 const MAX_CALL = 240;
 const MAX_VALUE = 600;
 
@@ -143,11 +144,15 @@ function failedStep(step: FailedStep, options: TextOptions): string {
   const linesOf = (some: FailureReport[]) => some.flatMap((failure) => failureLines(failure, options));
   const others = failures.filter(({ type }) => type !== 'mock');
   // After a miss the app has had an error for an answer, so what else fails most likely follows from that.
-  const isFolded = !options.verbose && step.mock_mismatches?.[0]?.kind === 'miss';
+  // So does a long list of calls that were not made: the app has turned off early.
+  const { mock_mismatches: mismatches = [] } = step;
+  const isMiss = mismatches[0]?.kind === 'miss';
+  const isFolded = !options.verbose && (isMiss || mismatches.length > MAX_UNFOLDED);
   const folded = failures.length - 1 - Math.min(others.length, 1);
-  // With only a status to go on, the body usually holds the reason.
-  const body =
-    failures.some(({ type }) => type.startsWith('status_code')) || options.verbose ? step.response?.body : '';
+  // With only a status to go on, the body usually holds the reason. The page that follows a miss does not.
+  const isStatusWrong = failures.some(({ type }) => type.startsWith('status_code'));
+  const isErrorPage = isMiss && step.response?.body.trimStart().startsWith('<');
+  const body = (isStatusWrong && !isErrorPage) || options.verbose ? step.response?.body : '';
   return [
     `${paint.red('✗')} ${paint.bold(printableLine(`${step.suite_name} › ${step.step_name}`))}`,
     ...mismatchLines(step, isFolded, options),

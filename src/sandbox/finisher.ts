@@ -89,7 +89,11 @@ export class Finisher {
       // Its steps have been told once already, as they ran against the real dependencies.
       const quiet = { ...sandbox, strict: false, context: { ...sandbox.context, emit: () => {} } };
       const { result } = await new Replayer(new Map([[suite, asLoaded]]), quiet, {}).run(suite, true);
-      return result.verdict === 'passed' ? kept : undefined;
+      if (result.verdict === 'passed') return kept;
+      sandbox.warn(
+        `"${suite.name}" does not replay with the ids and times of its last recording, so the new one has its own, and a larger diff.`,
+      );
+      return undefined;
     } catch (error) {
       // An earlier recording that is damaged, or that the app no longer starts from, is simply replaced.
       if (error instanceof CannotRun) return undefined;

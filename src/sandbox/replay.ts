@@ -203,8 +203,10 @@ export class SuiteReplay {
   private note({ step, index }: Readonly<StepResult>, unmade: Entry[], isCurrent: boolean): Failure[] {
     const { calls, mismatches } = isCurrent ? this.player.takeFindings() : { calls: [], mismatches: [] };
     const own = this.findingsOf(index);
+    // A write that is missing says more than the reads that would have led to it, so it is told first.
+    const isRead = ({ mock }: Entry) => Number(mock.effect === 'read');
     // A write that the second gate does not make becomes a blind spot.
-    for (const entry of this.isLearning ? [] : unmade) {
+    for (const entry of this.isLearning ? [] : unmade.toSorted((a, b) => isRead(a) - isRead(b))) {
       this.reported.add(entry);
       const call = this.player.describe(entry);
       const effect = entry.mock.effect === 'read' ? 'read' : 'write';

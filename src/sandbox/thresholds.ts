@@ -12,6 +12,8 @@ export const MADE = {
   longest: 2048,
   /** From this length, two values are not equal by chance. So a new value may not be one that is known already. */
   distinct: 6,
+  /** Two values that start alike for longer than this, and than half their length, hold content and not only chance. */
+  sharedStart: 48,
   /** From this length, a value that both gates used in two places is the same value. Durations of 1 ms recur. */
   recurring: 3,
   /** From this length, a value that is a whole cell or member of an answer is replaced by the new one. */

@@ -103,7 +103,7 @@ export class Learner implements Judge {
 
   learn(subject: Mock | RecordedResponse, recorded: Json, actual: Json): void {
     const found = explain(recorded, actual, this.evidenceFor(subject));
-    for (const filled of filledIn(found)) this.filled.push(filled);
+    for (const filled of filledIn(found)) this.filled.push(Object.assign(filled, { step: this.playback.step }));
     for (const renewal of renewalsIn(found)) this.playback.renewals.add(renewal);
     // A mock that answers several calls keeps what each of them has shown.
     this.explanations.set(subject, new Map([...(this.explanations.get(subject) ?? []), ...found]));

@@ -101,6 +101,8 @@ export function describeDifferences({ entry, differences }: Nearest, step: numbe
       typeof expected === 'string' && typeof actual === 'string' ? excerpts(expected, actual) : [expected, actual];
     return `${nameOf(field)}: recorded ${showValue(was)}, now ${showValue(is)}${note ? ` (${note})` : ''}`;
   });
+  if (entry.home !== step && entry.home >= 0 && !isRewritten)
+    lines.push(`the call is new in this step; its nearest mock is from step ${entry.home + 1}`);
   return lines.join('\n');
 }
 

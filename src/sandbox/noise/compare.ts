@@ -180,7 +180,12 @@ class Comparer {
         return;
       }
       if (old !== now)
-        this.found.renewed.push({ recorded: old, renewed: now, isUnique: hole.kind === 'made' && !hole.unbound });
+        this.found.renewed.push({
+          recorded: old,
+          renewed: now,
+          isUnique: hole.kind === 'made' && !hole.unbound,
+          isTime: hole.kind === 'time',
+        });
     }
   }
 

@@ -2,7 +2,7 @@ import { MADE } from '../thresholds.ts';
 import type { Life } from './clock/calendar.ts';
 import { describeDistance, keepsDistance, type Sighting } from './clock/distance.ts';
 import { followsCalendar } from './clock/rounded.ts';
-import { readTime } from './clock/written.ts';
+import { exactMoment, readTime } from './clock/written.ts';
 import { misfit, windowCountedBy } from './families.ts';
 import { LOST, type Renewal } from './field.ts';
 import type { Known } from './known.ts';
@@ -40,6 +40,8 @@ export function objectionTo(
     case 'secret':
       return LOST.test(now) ? 'the app has lost its credential' : undefined;
     case 'time': {
+      if (hole.again && isAnotherMoment(old, now, circumstances))
+        return 'a time that an earlier step made is no longer that time';
       const holds = isTimeThat((recorded, actual) => keepsDistance(hole, recorded, actual), old, now, circumstances);
       return holds ? undefined : `a time that was ${describeDistance(hole)} has moved`;
     }
@@ -68,6 +70,12 @@ function objectionToMade(
   if (mustAgree && owner !== undefined) return 'the app has used this value for something else already';
   const source = known.sourceOf(now, renewals);
   return source && `the app made a value of its own here, and this is one that ${source}`;
+}
+
+function isAnotherMoment(old: string, now: string, { renewals }: Circumstances): boolean {
+  const made = renewals.momentsFor(exactMoment(old) ?? 0);
+  // A column with fewer digits may round up.
+  return made.length > 0 && !made.some((moment) => Math.abs(moment - (exactMoment(now) ?? 0)) <= 1);
 }
 
 function isTimeThat(

@@ -7,10 +7,15 @@ import { type Family, type Made, SHAPES } from './families.ts';
 
 export type Hole =
   /** A value that the app makes. If it is `unbound`, other uses of the same recorded value need not agree with it. */
-  | ({ kind: 'made'; unbound?: boolean } & Made)
+  | ({
+      kind: 'made';
+      unbound?: boolean /** It holds content that cannot be read: a blind spot. */;
+      unread?: boolean;
+    } & Made)
   /** A credential that is the same in each run, and is kept out of the recording. */
   | { kind: 'secret' }
-  | ({ kind: 'time' } & Distance)
+  /** With `again`, it is one that an earlier step has shown, and must be that very moment. */
+  | ({ kind: 'time'; again?: boolean } & Distance)
   /** A date or a rounded time. */
   | { kind: 'date' }
   /** A container inside the text. What it holds is compared under a path of its own. */
@@ -22,8 +27,8 @@ export type Part = string | Hole;
 
 export const JWT = String.raw`eyJ[\w-]+\.eyJ[\w-]+\.[\w-]*`;
 const FAMILIES = Object.keys(SHAPES).join('|');
-const MADE_HOLE = String.raw`(${FAMILIES})(?: (\d+)(?:-(\d+))?)?( unbound)?`;
-const TIME_HOLE = String.raw`(local )?time(?: ([+-]\d+)s(?: to ([+-]\d+)s)?)?`;
+const MADE_HOLE = String.raw`(${FAMILIES})(?: (\d+)(?:-(\d+))?)?( unbound)?( unread)?`;
+const TIME_HOLE = String.raw`(local )?time(?: ([+-]\d+)s(?: to ([+-]\d+)s)?)?( again)?`;
 /** Stands for two braces of the recorded text that would otherwise be read as the start of a hole. */
 const BRACES = 'braces';
 const unnamed = (source: string) => source.replace(/\((?!\?)/g, '(?:');
@@ -42,11 +47,12 @@ export function writePattern(parts: readonly Part[]): string {
 function nameOf(hole: Hole): string {
   if (hole.kind === 'made') {
     const lengths = [...new Set(hole.lengths)].join('-');
-    return [hole.family, lengths, hole.unbound && 'unbound'].filter(Boolean).join(' ');
+    return [hole.family, lengths, hole.unbound && 'unbound', hole.unread && 'unread'].filter(Boolean).join(' ');
   }
   if (hole.kind !== 'time') return hole.kind;
   const range = [...new Set([hole.least, hole.most])].map((seconds) => `${seconds < 0 ? '' : '+'}${seconds}s`);
-  return `${hole.isLocal ? 'local ' : ''}time${hole.least || hole.most ? ` ${range.join(' to ')}` : ''}`;
+  const distance = (hole.least !== 0 || hole.most !== 0) && range.join(' to ');
+  return [hole.isLocal && 'local', 'time', distance, hole.again && 'again'].filter(Boolean).join(' ');
 }
 
 export function readPattern(pattern: string): Part[] {
@@ -59,8 +65,9 @@ function holeNamed(name: string): Part {
     const lengths: Made['lengths'] = shortest ? [Number(shortest), Number(longest)] : undefined;
     return { kind: 'made', family: family as Family, ...(lengths && { lengths }), unbound: unbound !== undefined };
   }
-  const [time, local, least = 0, most = least] = IS_TIME.exec(name) ?? [];
-  if (time) return { kind: 'time', least: Number(least), most: Number(most), isLocal: local !== undefined };
+  const [time, local, least = 0, most = least, again] = IS_TIME.exec(name) ?? [];
+  if (time)
+    return { kind: 'time', least: Number(least), most: Number(most), isLocal: local !== undefined, again: !!again };
   return name === BRACES ? '{{' : ({ kind: name } as Hole);
 }
 

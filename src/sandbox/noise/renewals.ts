@@ -2,6 +2,7 @@ import { asText, scalarFromText } from '../../json/text.ts';
 import { isNumber, isScalar, type Json } from '../../json/value.ts';
 import { percentDecoded } from '../../system/escapes.ts';
 import { MADE } from '../thresholds.ts';
+import { exactMoment } from './clock/written.ts';
 import type { Renewal } from './field.ts';
 import { type Instant, ISO_TIMES, parseInstant } from './times.ts';
 
@@ -20,9 +21,14 @@ export class Renewals {
   /** A database writes a time in its own way, so times are known by the second, not by their text. */
   private readonly times = new Map<number, [recorded: Instant, renewed: Instant][]>();
 
+  /** By a recorded moment, in milliseconds, the new ones that have stood for it. */
+  private readonly moments = new Map<number, number[]>();
+
   constructor(private readonly earlier?: Renewals) {}
 
-  add({ recorded, renewed, isUnique }: Renewal): void {
+  add({ recorded, renewed, isUnique, isTime }: Renewal): void {
+    const [old, now] = isTime ? [exactMoment(recorded), exactMoment(renewed)] : [];
+    if (old !== undefined && now !== undefined) this.moments.set(old, [...this.momentsFor(old), now]);
     if (isUnique && !this.owners.has(renewed)) this.owners.set(renewed, recorded);
     const [from, to] = [parseInstant(recorded), parseInstant(renewed)];
     if (from && to) {
@@ -50,6 +56,10 @@ export class Renewals {
 
   get(recorded: string): string | undefined {
     return this.values.get(recorded) ?? this.earlier?.get(recorded);
+  }
+
+  momentsFor(recorded: number): number[] {
+    return this.moments.get(recorded) ?? [];
   }
 
   /** The recorded value that a new one stands for. The start's do not count: they may be of another recording. */

@@ -15,6 +15,7 @@ export interface BlindSpot {
 const OPERATION_LENGTH = 60;
 const REASONS: [sign: RegExp, reason: string][] = [
   [/^\{\{any\}\}$/, 'it had another length or type in each gate, or was in only one'],
+  [/ unread\}\}/, 'it is a signed or packed value whose content cannot be compared'],
   [/^\{\{any bytes /, 'its bytes differed between the gates, in a format that cannot be read'],
   [
     /\{\{any text\}\}/,

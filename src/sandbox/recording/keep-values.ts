@@ -1,4 +1,6 @@
 import { equal } from '../../json/compare.ts';
+import { parsePath } from '../../json/path/parse.ts';
+import { select } from '../../json/path/select.ts';
 import { asText, scalarFromText } from '../../json/text.ts';
 import { isNumber, isObject, isScalar, type Json, mapScalars, mapValues, member } from '../../json/value.ts';
 import { readTime } from '../noise/clock/written.ts';
@@ -91,8 +93,11 @@ export class EarlierValues {
   }
 }
 
-/** A member's path, or a cell's column. */
+/** A member's path, a cell's column, or the key before a value in a list of pairs, as Redis writes a map. */
 function nameAt(path: string, answer: Json): string {
+  const [, container] = /^(\$(?:\.\w+|\[\d+\])*)\[1\]$/.exec(path) ?? [];
+  const pair = container?.includes('.rows') === false ? select(parsePath(container), answer) : undefined;
+  if (Array.isArray(pair) && pair.length === 2 && typeof pair[0] === 'string') return pair[0];
   const [, position, column] = /^\$(?:\[(\d+)\])?\.rows\[\d+\]\[(\d+)\]$/.exec(path) ?? [];
   const result = Array.isArray(answer) ? answer[Number(position)] : answer;
   const described = isObject(result) && Array.isArray(result.columns) ? result.columns[Number(column)] : undefined;

@@ -117,11 +117,11 @@ class Keeper {
     return { ...response, headers, body, ...this.noise(response, old) };
   }
 
-  /** Two samples give a short value's length by chance, so a pattern that differs only in that stays as it was. */
+  /** Two samples give a value's length by chance, so a pattern that differs only in that stays as it was. */
   private noise({ noise }: Learned, old: Learned | undefined): Learned {
     if (noise === undefined) return {};
     const withoutLengths = (pattern = '') =>
-      pattern.replace(/\{\{(digits|base36|base64) \d\d?(?:-\d\d?)?(?=[ }])/g, '{{$1');
+      pattern.replace(/\{\{(digits|base36|base64|ascii) \d+(?:-\d+)?(?=[ }])/g, '{{$1');
     const patterns = Object.entries(this.values.withIds(noise as Json) as NoiseMap).map(([path, pattern]) => {
       const before = old?.noise?.[path];
       return [path, withoutLengths(before) === withoutLengths(pattern) ? before : pattern];

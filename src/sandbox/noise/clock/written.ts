@@ -96,3 +96,10 @@ function offsetOf(zone = ''): number {
 export function timesWrittenIn(text: string): string[] {
   return text.match(WHOLE_TIMES) ?? [];
 }
+
+/** In milliseconds, for a time that is written with them. Two readings of a clock do not agree so closely by chance. */
+export function exactMoment(text: string): number | undefined {
+  const milliseconds = /^\d{10}\.?(\d{3})|:\d\d[.,](\d{3})/.exec(text)?.slice(1).find(Boolean);
+  const [time] = milliseconds === undefined ? [] : readTime(text, 0);
+  return time?.hasDate ? Math.floor(time.seconds) * 1000 + Number(milliseconds) : undefined;
+}

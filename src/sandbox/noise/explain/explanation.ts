@@ -10,6 +10,8 @@ export interface Filled {
   hole: Hole;
   recorded: string;
   actual: string;
+  /** During which the second gate saw it. */
+  step?: number;
   /** Of a blind spot that looks like two plain words: what it is if the app turns out to use it again. */
   orElse?: Made;
 }

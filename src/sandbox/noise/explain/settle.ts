@@ -1,5 +1,6 @@
 import { groupBy } from '../../../system/lists.ts';
 import { MADE } from '../../thresholds.ts';
+import { exactMoment } from '../clock/written.ts';
 import type { NoiseMap } from '../field.ts';
 import { type Hole, writePattern } from '../pattern.ts';
 import { writeRule } from '../rules.ts';
@@ -12,6 +13,7 @@ import type { Explanations, Filled } from './explanation.ts';
 export class Settlement {
   private readonly byRecorded: Map<string, Filled[]>;
   private readonly byActual: Map<string, Filled[]>;
+  private readonly byMoments: Map<string | undefined, Filled[]>;
 
   constructor(
     all: readonly Filled[],
@@ -21,6 +23,7 @@ export class Settlement {
     const values = all.filter(({ hole, orElse }) => hole.kind === 'made' || orElse);
     this.byRecorded = groupBy(values, ({ recorded }) => recorded);
     this.byActual = groupBy(values, ({ actual }) => actual);
+    this.byMoments = groupBy(all, momentsOf);
   }
 
   noiseOf(explanations: Explanations): NoiseMap {
@@ -34,7 +37,13 @@ export class Settlement {
     return Object.fromEntries(written);
   }
 
-  private holeOf({ hole, recorded, actual, orElse }: Filled): Hole {
+  private holeOf(filled: Filled): Hole {
+    const { hole, recorded, actual, orElse, step = 0 } = filled;
+    if (hole.kind === 'time') {
+      const moments = momentsOf(filled);
+      const uses = (moments && this.byMoments.get(moments)) || [];
+      return { ...hole, again: uses.some(({ step: first = -1 }) => first >= 0 && first < step) };
+    }
     const uses = this.byRecorded.get(recorded) ?? [];
     const agree = uses.every((use) => use.actual === actual);
     if (orElse) return agree && this.wasSent(actual) && uses.length > 1 ? { kind: 'made', ...orElse } : hole;
@@ -44,4 +53,10 @@ export class Settlement {
     const mayRecur = Math.min(recorded.length, actual.length) < MADE.recurring && !this.wasSent(actual);
     return { ...hole, unbound: hole.unbound || !agree || isShared || mayRecur };
   }
+}
+
+/** The same for two uses of a time that was the same moment in the first gate, and the same again in the second. */
+function momentsOf({ hole, recorded, actual }: Filled): string | undefined {
+  const moments = hole.kind === 'time' ? [exactMoment(recorded), exactMoment(actual)] : [undefined];
+  return moments.includes(undefined) ? undefined : moments.join();
 }

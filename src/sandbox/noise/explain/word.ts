@@ -160,5 +160,7 @@ function explainValue(old: string, now: string, { reveal, known, renewals, recor
   if (now.length >= MADE.recurring && isGiven(now) && (now.length >= MADE.distinct || isGiven(old))) return blind;
   if (isWord(real) && isWord(now)) return { ...blind, orElse: made };
   const unbound = holdsItsSecond(real, moment);
-  return { ...blind, hole: { kind: 'made', ...made, unbound } };
+  // A signed cookie is mostly the same in both gates. As a credential it is not stored, so that part cannot be compared.
+  const unread = commonStart(Buffer.from(real), Buffer.from(now)) > Math.max(MADE.sharedStart, real.length / 2);
+  return { ...blind, hole: { kind: 'made', ...made, unbound, ...(unread && { unread }) } };
 }

@@ -51,6 +51,8 @@ export type Result = {
   parameter_types?: TypeName[];
   columns?: Column[];
   rows?: Value[][];
+  /** Of a DECLARE, if the app asked for a description of its cursor. */
+  cursor_columns?: Column[];
   copy_in?: CopyFormat;
   copy_out?: CopyFormat;
   output?: (string | { base64: string })[];

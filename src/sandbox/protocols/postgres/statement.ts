@@ -27,6 +27,8 @@ export class Statement {
   /** The literal or parameter that names the connection whose query it cancels. */
   readonly cancels: Token | undefined;
   readonly takesInput: boolean;
+  /** The cursor that it declares, by the name under which that is a portal too. */
+  readonly declares: string | undefined;
   readonly passwords: string[];
   /** The type of each parameter as the app gave it; 0 leaves one to the server. */
   readonly declared: TypeName[];
@@ -51,6 +53,7 @@ export class Statement {
     this.cancels = cancelling !== -1 && words[cancelling + 2] === '?' ? this.tokens[cancelling + 2] : undefined;
     this.control = controlOf(words);
     this.takesInput = words[0] === 'copy' && words.includes('stdin');
+    this.declares = words[0] === 'declare' ? identifierOf(this.tokens[1]?.text ?? '') : undefined;
     this.passwords = passwordsIn(sql, tokens);
     const count = tokens.reduce(
       (most, { kind, text }) => (kind === 'parameter' ? Math.max(most, Number(text.slice(1))) : most),
@@ -62,6 +65,10 @@ export class Statement {
   get description(): Request {
     return { describe: this.sql, ...(this.declared.some(Boolean) && { types: this.declared }) };
   }
+}
+
+function identifierOf(written: string): string {
+  return written.startsWith('"') ? written.slice(1, -1).replaceAll('""', '"') : written.toLowerCase();
 }
 
 /** Drivers ask for the server's settings. One with a dot in its name is the app's own, and differs from call to call. */

@@ -14,11 +14,11 @@ export function meaning(stored: JsonObject): Meaning {
   if ('login' in request) return { operation: '(login)', values: { database: request.login } };
   if ('describe' in request) {
     // A description depends on the kinds of the literals, not on their values.
-    const { operation, values } = meaningOfSql(request.describe, POSTGRES);
+    const { operation, values } = meaningOfStatement(request.describe);
     return { operation, values: { describe: [...values.map(kindOf), ...(request.types ?? [])].join(' ') } };
   }
   const { sql, parameters, after, input, connection, ...rest } = request;
-  const { operation, values } = meaningOfSql(sql, POSTGRES);
+  const { operation, values } = meaningOfStatement(sql);
   return {
     operation: after ? `${operation} (after ${after})` : operation,
     values: {
@@ -30,6 +30,16 @@ export function meaning(stored: JsonObject): Meaning {
     sets: setsIn(sql, POSTGRES),
     ...(connection && { context: contextOf(connection) }),
   };
+}
+
+/** The name of the cursor in DECLARE, FETCH, MOVE and CLOSE. */
+const CURSOR_NAME = /(?<=^declare )(?:"[^"]*"|\w+)|(?<=^(?:fetch|move|close)\b.* )(?:"[^"]*"|\w+)$/i;
+
+/** Drivers number their cursors, by thread or by how many came before, so the numbers in such a name are no part of a call. */
+function meaningOfStatement(sql: string) {
+  const { operation, values } = meaningOfSql(sql, POSTGRES);
+  if (!/^(?:declare|fetch|move|close) /i.test(operation)) return { operation, values };
+  return { operation: operation.replace(CURSOR_NAME, (name) => name.replace(/\d+/g, 'N')), values };
 }
 
 function kindOf(literal: Json): string {

@@ -18,12 +18,15 @@ interface Awaited {
   type: 'Parse' | 'Bind' | 'Describe' | 'Execute' | 'Close' | 'Sync';
   statement?: Statement;
   take?: Take;
+  /** The DECLARE whose cursor is being described. */
+  declaration?: Take;
 }
 
 /** Pairs what the app says on one connection with the server's answers, which come in the same order. */
 export class Observer {
   private readonly statements = new Map<string, Statement>();
   private readonly portals = new Map<string, Take>();
+  private readonly declarations = new Map<string, Take>();
   private readonly session: Session;
   private readonly processId: number;
   private queue: Awaited[] = [];
@@ -63,7 +66,9 @@ export class Observer {
       case 'Describe': {
         const take = message.target === 'portal' ? this.portals.get(message.name) : undefined;
         const statement = message.target === 'portal' ? take?.statement : this.statements.get(message.name);
-        this.queue.push({ type: 'Describe', statement, take });
+        const declaration = message.target === 'portal' && !take ? this.declarations.get(message.name) : undefined;
+        this.declarations.delete(message.name);
+        this.queue.push({ type: 'Describe', statement, take, declaration });
         break;
       }
       case 'Execute':
@@ -142,17 +147,22 @@ export class Observer {
       if (take.statement.asksForProcessId) cancellations.askedForId(this.processId);
       const cancelled = take.cancelledId(cancellations);
       if (cancelled !== undefined) cancellations.cancel(cancelled, 'recording');
+      if (take.statement.declares !== undefined) this.declarations.set(take.statement.declares, take);
       take.sent(this.session);
       take.begin(this.link);
     }
     this.queue.push({ type: 'Execute', statement: take?.statement, take });
   }
 
-  private describe({ statement, take }: Awaited, frame: Frame): void {
+  private describe({ statement, take, declaration }: Awaited, frame: Frame): void {
     const fields = new Fields(frame.body);
     if (frame.type === 't' && statement) statement.types = fields.list(fields.oid).map(nameOf);
     if (frame.type !== 'T' && frame.type !== 'n') return;
     this.queue.shift();
+    if (declaration && frame.type === 'T') {
+      declaration.result.cursor_columns = parseRowDescription(frame.body).columns;
+      declaration.save(this.link);
+    }
     if (statement === undefined || statement.isEmpty) return;
     const columns = frame.type === 'T' ? parseRowDescription(frame.body).columns : undefined;
     statement.columns = columns;

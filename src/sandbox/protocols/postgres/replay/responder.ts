@@ -7,7 +7,7 @@ import * as backend from '../backend.ts';
 import { POSTGRES } from '../dialect.ts';
 import { frame, malformed, string } from '../frames.ts';
 import type { FrontendMessage } from '../frontend.ts';
-import type { Admitted, Notice, Result } from '../model.ts';
+import type { Admitted, Column, Notice, Result } from '../model.ts';
 import { Session } from '../session.ts';
 import { Statement } from '../statement.ts';
 import { Cursor } from './cursor.ts';
@@ -40,6 +40,8 @@ export class Responder {
   private readonly output: Buffer[] = [];
   private readonly statements = new Map<string, Statement>();
   private readonly portals = new Map<string, Cursor>();
+  /** The columns of each cursor that DECLARE has opened. */
+  private readonly declared = new Map<string, Column[]>();
   private readonly session: Session;
   private readonly processId: number;
   private readonly lookup: Lookup;
@@ -90,6 +92,11 @@ export class Responder {
       this.output.push(backend.PARSE_COMPLETE);
     }
     if (previous?.type !== 'Describe' || previous.target !== 'portal') return;
+    const declared = this.portals.has(previous.name) ? undefined : this.declared.get(previous.name);
+    if (declared) {
+      this.output.push(backend.rowDescription(declared, []));
+      return;
+    }
     const cursor = this.portal(previous.name);
     const { statement } = cursor;
     // Only an execution may use up a recorded call.
@@ -200,8 +207,9 @@ export class Responder {
   }
 
   private sendResult(cursor: Cursor, maxRows: number): void {
-    const { columns, tag, error, commit_error, settings = {}, gave_up } = this.open(cursor);
-    const { control } = cursor.statement;
+    const { columns, tag, error, commit_error, settings = {}, gave_up, cursor_columns } = this.open(cursor);
+    const { control, declares } = cursor.statement;
+    if (declares !== undefined && cursor_columns) this.declared.set(declares, cursor_columns);
     const isFirst = cursor.position === 0;
     if (isFirst) this.output.push(Buffer.concat(cursor.preamble()));
     if (columns && !cursor.bind) this.output.push(backend.rowDescription(columns, []));
