@@ -6,6 +6,7 @@ import { run } from '../processes/run.js';
 const PACKAGES = {
   chromium: 'opens the HTML pages; must be on PATH',
   'python3-httpbin': 'serves examples/httpbin; elsewhere, pip install httpbin',
+  'python3-venv': 'holds moto, which serves examples/aws',
   curl: 'a client',
   zsh: 'runs its completion script, and gives it and bash a terminal',
   fish: 'runs its completion script',
@@ -18,6 +19,7 @@ const PACKAGES = {
   'redis-server': 'a server to record, and redis-cli',
   'mariadb-server': 'a server to record, and its client',
   'python3-psycopg2': 'for the Python app in test/apps',
+  'python3-psycopg': 'a driver that describes the cursors that it declares',
   'python3-pymysql': 'for the Python app',
   'python3-redis': 'for the Python app',
   'python3-requests': 'for the Python app',

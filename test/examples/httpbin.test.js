@@ -10,7 +10,16 @@ afterAll(() => app?.stop());
 
 test('the suites pass against httpbin', async () => {
   const result = await example('httpbin').run(['test-suite', '--base-url', app.url, '--json']);
-  expectPassed(result, { requests: 7, responses: 9, cookies: 3, redirects: 5, authentication: 4 });
+  expectPassed(result, {
+    'logins [row 1]': 1,
+    'logins [row 2]': 1,
+    'feeds and pages': 4,
+    requests: 7,
+    responses: 9,
+    cookies: 3,
+    redirects: 5,
+    authentication: 4,
+  });
 });
 
 test.each([

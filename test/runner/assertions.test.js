@@ -277,3 +277,131 @@ test('a pattern that backtracks is stopped, wherever it stands, and the run goes
   expect(results.map(({ verdict }) => verdict)).toEqual(['buggy', 'buggy', 'buggy', 'passed']);
   for (const { error } of results.slice(0, 3)) expect(error).toContain('limit of 1 s');
 });
+
+test('numbers are ordered by every digit, and may come as text', () =>
+  check([
+    ['type: json_greater_than, key: id, expected: 6.5', HOLDS],
+    ['type: json_greater_than, key: id, expected: 7', FAILS, 'should be greater than 7, but got 7'],
+    ['type: json_greater_than, key: big, expected: 9007199254740992', HOLDS],
+    ['type: json_greater_than, key: user.pin, expected: 999', HOLDS],
+    ['type: json_greater_than, key: zero, expected: -0.5', HOLDS],
+    ['type: json_less_than, key: id, expected: "10"', HOLDS],
+    ['type: json_less_than, key: price, expected: 1.1', FAILS],
+    ['type: json_less_than, key: price, expected: 1.10000000000000000001', HOLDS],
+    ['type: json_less_than, key: zero, expected: -1', FAILS],
+    ['type: json_at_least, key: id, expected: <<seven>>', HOLDS],
+    ['type: json_at_least, key: tags.length, expected: 4', FAILS],
+    ['type: json_at_most, key: price, expected: 11e-1', HOLDS],
+    ['type: json_at_most, key: text, expected: 6', FAILS],
+    ...['nothing', 'empty', 'no', 'name', 'none', 'absent', '"items[*].n"'].map((key) => [
+      `type: json_at_most, key: ${key}, expected: 100`,
+      NO_ANSWER,
+    ]),
+    ['type: json_at_least, key: id, expected: many', BROKEN],
+    ['type: json_at_least, key: id, expected: <<blank>>', BROKEN],
+  ]));
+
+test('an assertion that would ignore a part of itself, or could not fail, is broken', () =>
+  check([
+    ['type: body_contains, key: $.name, expected: admin', BROKEN, 'takes no "key"'],
+    ['type: body_contains, key: $, expected: admin', HOLDS],
+    ['type: status_code, key: $.code, expected: 200', BROKEN],
+    ['type: status_code, key: status, expected: 200', HOLDS],
+    ['type: custom_functions, key: $.id, expected: "(res) => res.status === 200"', BROKEN],
+    ['type: body_contains, expected: null', BROKEN, 'put it in quotes'],
+    ['type: header_contains, key: content-type, expected: null', BROKEN],
+    ['type: json_contains, expected: {}', BROKEN],
+    ['type: json_contains, key: tags, expected: []', BROKEN],
+    ['type: json_type, key: "items[*].n", expected: array', BROKEN],
+    ['type: json_matches, key: name, expected: /Ada/', BROKEN, 'without slashes: Ada'],
+    ['type: json_matches, key: name, expected: /ada/i', BROKEN, '(?i)ada'],
+    ['type: header_matches, key: content-type, expected: /json/', BROKEN],
+    ['type: header_matches, key: content-type, expected: /xml/', FAILS],
+    ["type: json_matches, key: name, expected: '\\d*'", BROKEN, 'found in any text'],
+    ["type: json_matches, key: name, expected: 'Bob|'", BROKEN],
+    ["type: json_matches, key: text, expected: '^\\d*$'", HOLDS],
+    ['type: schema, expected: {}', BROKEN, 'empty'],
+    ['type: schema, expected: true', BROKEN],
+    ['type: schema, expected: {title: only words}', BROKEN],
+    ['type: schema, key: id, expected: {type: integer, min: 10}', BROKEN, 'unknown keyword "min"'],
+    ['type: schema, expected: {properties: {id: {type: integer, greater: 10}}}', BROKEN],
+    ['type: schema, key: id, expected: {type: integer, example: 7, x-note: a, nullable: true}', HOLDS],
+    ['type: schema, key: none, expected: {type: array, minLength: 1}', BROKEN, 'does nothing for array'],
+    ['type: schema, expected: {type: object, then: {required: [absent]}}', BROKEN],
+    ['type: schema, key: "items[*]", expected: {required: [email]}', NO_ANSWER, 'under "items"'],
+    ['type: schema, expected: {properties: {items: {required: [email]}}}', NO_ANSWER, '/items'],
+    ['type: schema, key: nothing, expected: {required: [id]}', NO_ANSWER],
+    ['type: schema, expected: {properties: {nothing: {required: [id]}}}', HOLDS],
+    ['type: custom_functions, expected: "(res) => res.body.password === undefined"', BROKEN, 'res.json.password'],
+    ['type: custom_functions, expected: "({ body }) => { try { body.id } catch {} return true }"', BROKEN],
+    ['type: custom_functions, expected: "(res) => res.data === undefined"', BROKEN, 'no member "data"'],
+    ['type: custom_functions, expected: "(res) => res.body.length > 9 && JSON.parse(res.body).x === undefined"', HOLDS],
+  ]));
+
+test('"not" over a member that no item has fails; over an empty list, or a value that none has, it holds', () =>
+  check([
+    ['type: json_array_contains, key: "items[*].m", expected: 1', NO_ANSWER],
+    ['type: json_array_contains, key: "items[*].n", expected: 3', FAILS],
+    ['type: json_array_contains, key: "none[*].m", expected: 1', FAILS],
+    ['type: json_array_contains, key: items, expected: {m: 1}', NO_ANSWER],
+    ['type: json_contains, key: items, expected: [{m: 1}]', NO_ANSWER],
+    ['type: json_contains, key: "$..pinn", expected: "1234"', NO_ANSWER],
+    ['key: "items[?(@.m == 2)].ok", expected: [true]', NO_ANSWER],
+    ['key: "items[?(@.n == 3)].ok", expected: [true]', FAILS],
+    ['type: json_exists, key: "items[?@.m == 2]"', NO_ANSWER],
+    ['type: json_exists, key: "items[*].owner.password"', NO_ANSWER],
+    ['type: json_exists, key: "items[*].password"', FAILS],
+    ['type: json_exists, key: "items[?@.password]"', FAILS],
+    ['type: json_exists, key: "$..password"', FAILS],
+  ]));
+
+const XML = `<?xml version="1.0"?><feed xmlns="urn:feed" xmlns:s="urn:shop"><entry id="v1"><s:price>9.50</s:price>
+<title>A &amp; B</title></entry><entry id="x&quot;y"><title>Other</title></entry></feed>`;
+
+test('a key may be an XPath', () =>
+  check(
+    [
+      ['key: "xpath://entry[1]/title", expected: A & B', HOLDS],
+      ['key: "xpath://entry[@id=\'{{tag}}\']/s:price", expected: "9.50"', HOLDS],
+      ['key: "xpath://entry[@id=\\"{{note}}\\"]/title", expected: Other', HOLDS],
+      ['key: "xpath:count(//entry)", expected: 2', HOLDS],
+      ['key: "xpath://title", expected: [A & B, Other]', HOLDS],
+      ['key: "xpath://title", expected: Other', NO_ANSWER],
+      ['key: "xpath://nothing", expected: Other', NO_ANSWER],
+      ['key: "xpath:string(//nothing)", expected: ""', NO_ANSWER],
+      ['type: json_length, key: "xpath://price", expected: 1', HOLDS],
+      ['type: json_array_contains, key: "xpath://titel", expected: Other', NO_ANSWER],
+      ['type: json_less_than, key: "xpath://price", expected: 10', HOLDS],
+      ['type: json_exists, key: "xpath://entry[2]/price"', FAILS],
+      ['type: json_exists, key: "xpath://t:price"', NO_ANSWER, 'declares no prefix "t"'],
+      ['type: json_exists, key: "xpath://entry["', BROKEN, 'the XPath is broken'],
+    ],
+    { body: XML, type: 'application/atom+xml' },
+  ));
+
+test('XPath reads a page as a browser does, and no other text', async () => {
+  const page = '<!DOCTYPE html><p @click="x">One<br>&euro;<P>Two<input name=csrf value=abc>';
+  await check(
+    [
+      ['key: "xpath://input[@name=\'csrf\']/@value", expected: abc', HOLDS],
+      ['key: "xpath:/html/body/p", expected: [One€, Two]', HOLDS],
+    ],
+    { body: page, type: 'text/html' },
+  );
+  await check([['type: json_exists, key: "xpath://a"', NO_ANSWER, 'not XML or HTML']]);
+  await check([['type: json_exists, key: "xpath://c"', NO_ANSWER, 'not well-formed']], '<a><b></a>');
+});
+
+test('a key may be a pattern', () =>
+  check(
+    [
+      ["key: 'regex:total: (\\d+)', expected: 12", HOLDS],
+      ["key: 'regex:(?i)ORDER \\w+', expected: order v1", HOLDS],
+      ["type: json_at_least, key: 'regex:{{tag}}, total: (\\d+)', expected: 13", FAILS],
+      ["key: 'regex:sum: (\\d+)', expected: 12", NO_ANSWER],
+      ["type: json_exists, key: 'regex:sum'", FAILS],
+      ["type: json_exists, key: 'regex:/total/'", BROKEN],
+      ["key: 'regex:(', expected: 12", BROKEN],
+    ],
+    { body: 'order v1, total: 12', type: 'text/plain' },
+  ));

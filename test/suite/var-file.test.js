@@ -16,24 +16,26 @@ test('YAML and JSON keep their types; a later file, and then --var, wins', async
   expect(app.requests[0].body).toBe('{"zip":"01234","id":9007199254740993,"list":[1,null],"later":"b","flag":"c"}');
 });
 
-test('NAME=VALUE lines are read as in a .env file', async () => {
+test('NAME=VALUE lines are read as dotenv reads them', async () => {
   const lines = {
-    'a=x=y#z': 'x=y#z',
+    'a=x=y#z': 'x=y',
     'export b = two words # why': 'two words',
     'c=" x # y " # why': ' x # y ',
-    'd="say \\"hi\\"\\nC:\\\\dir\\d"': 'say "hi"\nC:\\dir\\d',
+    'd="first\r\nsecond=line\\nC:\\dir"': 'first\nsecond=line\nC:\\dir',
     "e='a\\n\"'": 'a\\n"',
     'f=': '',
+    'g=`it\'s "both"`': 'it\'s "both"',
+    'h: after a colon': 'after a colon',
   };
   const text = `\ufeff# values\r\n\r\n${Object.keys(lines).join('\r\n')}`;
-  const { test: run, app } = await withEcho({ ...sending(...'abcdef'), '.env': text });
+  const { test: run, app } = await withEcho({ ...sending(...'abcdefgh'), '.env': text });
   await run(['--var-file', '.env']);
   expect(Object.values(JSON.parse(app.requests[0].body))).toEqual(Object.values(lines));
 });
 
 test.each([
   ['a=1\nhunter2\n', 'vars:2: expected NAME=VALUE'],
-  ['a=1\nb="hunter2\nc=3"\n', 'vars:2: the value of b must end with its closing quote'],
+  ['a=1\nb="hunter2\nc=3\n', 'vars:2: the value of b must end with its closing quote'],
   ['- hunter2\n', 'vars:1: the file must hold one mapping'],
   ['a: 1\n---\nb: hunter2\n', 'vars:3: the file must hold one mapping'],
   [undefined, 'cannot read vars: it does not exist'],

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { shopSettings, startShopApp, startShopServices } from '../../scripts/demo/shop.js';
 import { startService } from '../../scripts/processes/service.js';
+import { installMoto, MOTO_PYTHON } from '../../scripts/setup/moto.js';
 import { ROOT } from './cli.js';
 import { freePort } from './server.js';
 
@@ -46,5 +47,16 @@ export async function startHttpbin() {
   const url = `http://127.0.0.1:${port}`;
   const args = ['-m', 'httpbin.core', '--host', '127.0.0.1', '--port', String(port)];
   const { stop } = await startService({ name: 'httpbin', command, args, readyUrl: `${url}/get` });
+  return { url, stop };
+}
+
+/** It takes three requests without a signature, with which a user and a key can be made, and checks every later one. */
+export async function startMoto() {
+  await installMoto();
+  const port = await freePort();
+  const url = `http://127.0.0.1:${port}`;
+  const args = ['-m', 'moto.server', '--host', '127.0.0.1', '--port', String(port)];
+  const env = { INITIAL_NO_AUTH_ACTION_COUNT: '3', AWS_EC2_METADATA_DISABLED: 'true' };
+  const { stop } = await startService({ name: 'moto', command: MOTO_PYTHON, args, env, readyUrl: `${url}/moto-api/` });
   return { url, stop };
 }

@@ -67,10 +67,14 @@ const UNLIKE_TEXTS = ['', 'Az', '09', ' \u0001~'];
 export function expectedPattern({ assertion, values }: CheckInput): { source: string; test(text: string): boolean } {
   const source = renderPattern(writtenPattern(assertion), values);
   const search = compilePattern(source);
-  const test = (text: string) => search(text) !== null;
+  const isFound = (text: string) => search(text) !== null;
   // Only a match of no length can be there whatever the text is, as that of `\d*` is.
   const mayBeEmpty = /[*?|^$]|\{0/.test(source) && !/^\/|^\^.*\$$/.test(source);
-  if (mayBeEmpty && UNLIKE_TEXTS.every(test))
-    throw new SuiteFault(`the pattern ${source} is found in any text. Put it between ^ and $, or use json_exists`);
+  const test = (text: string) => {
+    if (!mayBeEmpty || !UNLIKE_TEXTS.every(isFound)) return isFound(text);
+    throw new SuiteFault(
+      `the pattern ${source} is found in any text. Put it between ^ and $, or check only that the value exists`,
+    );
+  };
   return { source, test };
 }

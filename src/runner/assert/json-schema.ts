@@ -25,6 +25,8 @@ export function compileSchema(schema: Json): (value: Json) => string[] {
   if (compiled.size >= MAX_REMEMBERED) compiled.clear();
   compiled.set(key, validate);
   return (value) => {
+    if (isObject(schema) && Object.keys(schema).every((key) => key === '$schema'))
+      throw new SuiteFault('the schema is empty, so every value fits it. Give it a "type", or use json_exists');
     if (fits(validate, withDoubles(value))) return [];
     return (validate.errors ?? []).map(({ instancePath, message, params }) => {
       const extra = params.additionalProperty ?? params.unevaluatedProperty;
@@ -89,7 +91,8 @@ function refuseSlips(ajv: Ajv, schema: object, notes: string[]): void {
     const remedy = didYouMean(keyword, Object.keys(ajv.RULES.keywords)) || ' Members belong under "properties"';
     throw new Error(`unknown keyword "${keyword}".${remedy}`);
   }
-  if (Object.keys(schema).every((key) => !Object.hasOwn(ajv.RULES.all, key) || key === '$comment'))
+  const keys = Object.keys(schema);
+  if (keys.length > 0 && keys.every((key) => !Object.hasOwn(ajv.RULES.all, key) || key === '$comment'))
     throw new Error('it has no keyword that checks anything. Members belong under "properties"');
   const misplaced = keywordForAnotherType(schema as Json);
   if (misplaced) throw new Error(misplaced);

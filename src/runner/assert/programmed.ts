@@ -1,7 +1,5 @@
 import { asText, parseJson, stringifyJson } from '../../json/text.ts';
 import { isLongInteger, isObject, mapScalars } from '../../json/value.ts';
-import { objectOf } from '../../suite/fields.ts';
-import { placeholdersIn } from '../../suite/template.ts';
 import { SuiteFault } from '../faults.ts';
 import { headerMap } from '../http/message.ts';
 import { renderJavaScript } from '../render.ts';
@@ -34,7 +32,6 @@ export const schema: Check = async (input) => {
 const CALL_WITH_MESSAGES = `(f, messages) => {
   let slip;
   let unknown;
-  let hasLooked = false;
   let hasReadKnown = false;
   const refuse = (message) => { throw slip = new TypeError(message) };
   const isAsked = (object, name) => typeof name === 'string' && !(name in object) && name !== 'toJSON' && name !== 'then';
@@ -59,7 +56,6 @@ const CALL_WITH_MESSAGES = `(f, messages) => {
     });
     return new Proxy(message, {
       get(object, name) {
-        hasLooked = true;
         if (isAsked(object, name)) unknown ??= name;
         else if (name === 'json' || name === 'body' || name === 'status') hasReadKnown = true;
         return object[name];
@@ -68,9 +64,8 @@ const CALL_WITH_MESSAGES = `(f, messages) => {
   });
   const result = f(...(f.length === 1 ? watched.slice(1) : watched));
   if (slip) throw slip;
-  if (result instanceof Promise) return result;
   if (unknown && !hasReadKnown) refuse('a request or response has no member "' + unknown + '". Use status, headers, body or json');
-  return { result, hasLooked };
+  return result;
 }`;
 
 /** JSON text in which the long integers are marked, to become BigInts in the engine. */
@@ -93,15 +88,17 @@ export const customFunction: Check = async ({ assertion, values, request, respon
     { status: response.status, headers: headerMap(response.headers, lowerCase), body: response.text },
   ].map((message) => ({ ...message, exact: exactJson(message.body) }));
   const { callFunction } = await import('../javascript.ts');
-  const { value } = await callFunction(code, JSON.stringify(messages), CALL_WITH_MESSAGES, response.appClockShift?.());
-  const { result, hasLooked } = objectOf(value);
+  const { value: result } = await callFunction(
+    code,
+    JSON.stringify(messages),
+    CALL_WITH_MESSAGES,
+    response.appClockShift?.(),
+  );
   const passed = isObject(result) ? result.passed : result;
   if (typeof passed !== 'boolean') {
     const returned = result === undefined ? 'nothing' : stringifyJson(result);
     throw new SuiteFault(`the function must return true, false or {passed, message}, but returned ${returned}`);
   }
-  if (!hasLooked && passed !== assertion.not && placeholdersIn(assertion.expected).length === 0)
-    throw new SuiteFault('the function read nothing of the request or the response, so it could not fail');
   const detail = isObject(result) && result.message ? asText(result.message) : undefined;
   return { holds: passed, subject: 'the function', verb: 'return', expected: true, actual: passed, detail };
 };

@@ -33,8 +33,9 @@ export function authorizerFor(
     return async (request) => withHeaders(request, [basicHeader(settings.username, settings.password)]);
   if (auth.kind === 'aws_sigv4') {
     return async (request) => {
-      const { signatureHeaders } = await import('./sigv4.ts');
-      return withHeaders(request, signatureHeaders(request, settings, Date.now() + (context.appClockShift?.() ?? 0)));
+      const { signatureHeaders, spelledForSigning } = await import('./sigv4.ts');
+      const spelled = spelledForSigning(request, settings);
+      return withHeaders(spelled, signatureHeaders(spelled, settings, Date.now() + (context.appClockShift?.() ?? 0)));
     };
   }
   const tokenUrl = inField(['auth'], () =>

@@ -6,6 +6,15 @@ import { type Header, type HttpRequest, headerMap, splitUrl } from '../http/mess
 const SIGNED = /^(?:host|content-type|content-md5|x-amz-.*)$/i;
 const ADDED = /^(?:authorization|x-amz-.*)$/i;
 
+/** S3 signs a path with these escaped, as its own clients send it. Its imitations sign the path as it came. */
+export function spelledForSigning(request: HttpRequest, { service }: AuthSettings): HttpRequest {
+  if (service !== 's3') return request;
+  const [origin, target] = splitUrl(request.url);
+  const escaped = (path: string) =>
+    path.replace(/[!'()*$&,:;=@[\]]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`);
+  return { ...request, url: origin + target.replace(/^[^?]*/, escaped) };
+}
+
 /** The headers that sign a request by AWS Signature Version 4. */
 export function signatureHeaders(request: HttpRequest, settings: AuthSettings, now: number): Header[] {
   const { method, url, body } = request;

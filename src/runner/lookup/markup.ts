@@ -39,7 +39,12 @@ function fromXml(text: string): Document {
     if (level !== 'warning') throw new Error(message);
   };
   try {
-    return new DOMParser({ onError }).parseFromString(text, 'text/xml');
+    const document = new DOMParser({ onError }).parseFromString(text, 'text/xml');
+    // The library lets a plain name match only a node without a prefix, so `//Fault` would miss `soap:Fault`.
+    for (const element of Array.from(document.getElementsByTagName('*')))
+      for (const node of [element, ...Array.from(element.attributes)])
+        Object.assign(node, { prefix: null, nodeName: node.localName });
+    return document;
   } catch (error) {
     throw new AppFault(`the body is not well-formed XML: ${reasonOf(error).split('\n')[0]?.slice(0, 200)}`, text);
   }

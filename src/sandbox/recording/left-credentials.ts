@@ -68,7 +68,7 @@ function partsOf(recording: Recording): [place: string, content: Json][] {
     ...ofCalls('shared calls', shared),
     ...ofCalls('background work', background),
     ['generated values', [...fresh, ...steps.flatMap((step) => step.fresh)].map(({ value }) => value)],
-    ['blind_spots', blind_spots.map(({ path }) => path)],
+    ...blind_spots.map(({ path }): [string, Json] => ['blind_spots', path]),
   ];
 }
 

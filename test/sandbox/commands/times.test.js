@@ -93,3 +93,19 @@ test('the same code passes later, slower, in another zone, and with its clock fr
     REPRISE_FAKETIME_LIB: 'none',
   });
 });
+
+test('a time that one step has stored must be that very time when a later step reads it', async () => {
+  const source = appSource(`{
+    '/publish': () => call('PUT', '/page', { at: new Date() }).then(() => {}),
+    '/read': async () => {
+      const { at } = await call('GET', '/page');
+      return { at: env.BUG ? new Date() : at, now: new Date() };
+    },
+  }`);
+  const steps = [get('/publish'), get('/read', 200, { delay: 0.02 })];
+  const { record, replay, replays } = await sandboxProject(source, suiteFiles({ a: steps }));
+  await record();
+  await replays();
+  const { json } = await replay(['--json'], { BUG: '1' });
+  expect(json.failed_steps.map(({ error }) => error)).toEqual([expect.stringContaining('no longer that time')]);
+});

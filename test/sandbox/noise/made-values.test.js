@@ -210,3 +210,10 @@ test('whatever two samples are, the second fits the noise that they teach', () =
   });
   fc.assert(property, { seed: 5, numRuns: 3000 });
 });
+
+test('a credential that is mostly the same in both gates holds content, which is a blind spot', () => {
+  const signed = (signature) => `${'eJxVjMsOwiAQRf-FtSFQ'.repeat(5)}:${signature}`;
+  const hidden = (first, second) => learn('__redacted_3081_4__', second, { secrets: { __redacted_3081_4__: first } }).$;
+  expect(hidden(signed('Zq81xKp0vT5m'), signed('b7Yw2LcN9dRe'))).toBe('{{ascii 113 unread}}');
+  expect(hidden('Zq81xKp0vT5m'.repeat(9), 'b7Yw2LcN9dRe'.repeat(9))).toBe('{{base64 108}}');
+});

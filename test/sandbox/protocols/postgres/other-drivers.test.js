@@ -96,3 +96,16 @@ test('JDBC changes to named statements and binary values at another call in repl
   const replayed = await replayCleanly(calls, java(...ids.toReversed()));
   expect(replayed.trim().split('\n')).toEqual(lines.toReversed());
 });
+
+test('psycopg 3 describes the cursors that it declares, whatever number their names have', async () => {
+  const source = `
+import os, psycopg
+with psycopg.connect('') as db:
+    for query in ['SELECT generate_series(1, 3) AS n', "SELECT 'a' AS letter, 2 AS n"]:
+        with db.cursor(name=f'_curs_{os.getpid()}') as cursor:
+            cursor.execute(query)
+            print([column.name for column in cursor.description], cursor.fetchmany(2), cursor.fetchall())
+`;
+  const { result } = await roundTrip(server, program('/usr/bin/python3', ['-c', source]));
+  expect(result).toBe("['n'] [(1,), (2,)] [(3,)]\n['letter', 'n'] [('a', 2)] []\n");
+});
