@@ -188,7 +188,8 @@ function followers(failed: readonly FailedStep[], paint: Paint): string {
   );
   const lines = [...byCause].map(([cause, steps]) => {
     const names = clip(steps.map(({ step_name }) => step_name).join(', '), MAX_CALL);
-    return `${paint.red('✗')} ${printableLine(`${count(steps.length, 'more step')} failed after "${cause}", or for its reason: ${names}`)}`;
+    const text = `${count(steps.length, 'more step')} failed after "${cause}", or for its reason: ${names}`;
+    return `${paint.red('✗')} ${printableLine(text)}`;
   });
   return lines.join('\n');
 }

@@ -40,8 +40,8 @@ const STATUS_KEY = /^(?:expect(?:ed)?[-_]?)?(?:status|code|status[-_]?code)$/i;
 /** What other tools call a group of checks, of steps, or a part of a request. They are compared without case and separators. */
 const OF_CHECKS =
   /^(?:(?:expect|assert|validat|verif|should|check|match)[a-z]*|tests?|then|schema|contains|responses?[a-z]*)$/;
-const OF_STEPS =
-  /^(?:setup|teardown|cleanup|finally|(?:before|after|pre|post)(?:all|each|request|response|script|steps)?|hooks|requests|scenarios?|cases|stages|scripts?)$/;
+const OF_STEPS = /^(?:setup|teardown|cleanup|finally|hooks|requests|scenarios?|cases|stages|scripts?)$/;
+const OF_HOOKS = /^(?:before|after|pre|post)(?:all|each|request|response|script|steps)?$/;
 const OF_REQUEST = /^(?:req|request|graphql|cookies|files?|attachments?|uploads?|formdata)$/;
 
 export interface KeyVerdict {
@@ -93,7 +93,8 @@ function remedyIfIgnored(name: string, value: Json, place: { inStep: boolean; ma
   if (place.inStep && OF_REQUEST.test(name))
     return 'Write the request with "method", "url", "query", "headers" and "body".';
   const holds = (test: (item: Json) => boolean) => !place.mayHoldAnchors && someWithin(value, test);
-  if (OF_STEPS.test(name) || holds(isStep)) return 'Steps go under "steps"; those after a failed one still run.';
+  if (OF_STEPS.test(name) || OF_HOOKS.test(name) || holds(isStep))
+    return 'Steps go under "steps"; those after a failed one still run.';
   if (OF_CHECKS.test(name) || holds(isCheck)) return 'Checks go under the "assert" of a step.';
   return undefined;
 }

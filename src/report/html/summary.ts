@@ -10,6 +10,9 @@ const KIND_NAMES: Record<RunKind, string> = {
   sandbox_run: 'Sandbox run',
 };
 
+/** A longer list would push the failures out of sight. */
+const MAX_UNFOLDED = 8;
+
 export function headline(report: RunReport): string {
   const { error, total_suites: total, failed_suites: failed, passed_suites: passed } = report;
   if (error !== undefined) return 'The run gave no verdict';
@@ -23,12 +26,12 @@ export function headline(report: RunReport): string {
 export function toleratedSection(report: RunReport): Content {
   const { tolerated, strict_failures } = report;
   const rows = (tolerated?.items ?? []).map((item) => {
-    const isRefused = item.refusable && strict_failures !== undefined;
-    return html`<li class="${isRefused ? 'failed' : 'flaky'}"><span class="badge">${isRefused ? 'refused' : 'allowed'}</span><span>${toleratedLine(item)}</span></li>`;
+    const [tone, word] = item.refusable && strict_failures !== undefined ? ['failed', 'refused'] : ['flaky', 'allowed'];
+    return html`<li class="${tone}"><span class="badge">${word}</span><p>${toleratedLine(item)}</p></li>`;
   });
-  return (
-    rows.length > 0 && html`<section class="coverage"><h2>${toleratedCounts(report)}</h2><ol>${rows}</ol></section>`
-  );
+  const list = html`<ol>${rows}</ol>`;
+  const shown = rows.length > MAX_UNFOLDED ? html`<details><summary>Show them</summary>${list}</details>` : list;
+  return rows.length > 0 && html`<section class="coverage"><h2>${toleratedCounts(report)}</h2>${shown}</section>`;
 }
 
 export function summary(report: RunReport, counts: [Verdict, number][]): Markup {

@@ -37,7 +37,10 @@ const CRITERIA: ((candidate: Candidate) => number)[] = [
   ({ entry }) => Number(entry.used),
 ];
 
-/** The mock that a missed call was most likely meant to be. The first of `groups` is the step's own, and `blamed` have been shown as the nearest before. */
+/**
+ * The mock that a missed call was most likely meant to be. The first of `groups` is the step's own, and `blamed` have been
+ * shown as the nearest before.
+ */
 export function nearestMock(
   call: Asked,
   groups: readonly MockGroup[],
