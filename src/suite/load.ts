@@ -6,14 +6,16 @@ import { confinedPath, displayPath } from '../system/files.ts';
 import { groupBy } from '../system/lists.ts';
 import { isAuthorization, readAuth } from './auth.ts';
 import { readConditions } from './conditions.ts';
+import { suiteDocument } from './document.ts';
 import { listOf, numberOf, objectOf, textOf } from './fields.ts';
 import { type Rows, type Step, SUITE_FORMAT_VERSION, type Suite } from './model.ts';
 import { parseSource } from './parse.ts';
 import { readSource, realPathOf } from './read.ts';
-import { readRows } from './rows.ts';
+import { readRows, unreadColumn } from './rows.ts';
 import { complainer, inside, type Place, type Problem, type Source, SourceError } from './source.ts';
 import { readStep, requireVariableName } from './step.ts';
 import { checkStructure, type Findings } from './structure.ts';
+import { placeholdersIn } from './template.ts';
 
 const MAX_STEPS = 1_000_000;
 
@@ -24,7 +26,7 @@ export class SuiteLoader implements Findings {
   /** By real path, so that a file's faults are told once; null while it is being read, which is how a cycle shows. */
   private readonly loaded = new Map<string, Suite[] | null>();
   private readonly broken = new Set<string>();
-  private readonly unreadRows: [file: string, rows: Rows][] = [];
+  private readonly withRows: [Suite, Rows][] = [];
   private includeDepth = 0;
 
   loadFile(file: string | Source): Suite[] {
@@ -62,15 +64,22 @@ export class SuiteLoader implements Findings {
 
   /** Fills in the rows of the suites loaded so far. It stands apart, so that only a run with such a file loads the CSV library. */
   async readRowFiles(): Promise<void> {
-    for (const [file, rows] of this.unreadRows.splice(0)) {
-      const { readRowFile } = await import('./row-files.ts');
-      try {
-        rows.values = readRowFile(file);
-      } catch (error) {
-        const message =
-          error instanceof SourceError ? error.message : `cannot read the rows ${file}: ${reasonOf(error)}.`;
-        this.problems.push({ rule: 'structure', message, at: error instanceof SourceError ? error.at : rows.at });
-      }
+    for (const [suite, rows] of this.withRows.splice(0)) {
+      if (rows.file !== undefined) await this.readRowFile(rows.file, rows);
+      const unread = unreadColumn(rows, new Set(placeholdersIn(suiteDocument(suite))));
+      const message = `nothing uses {{${unread}}}, which the rows set. Correct its name, or use it in a step.`;
+      if (unread !== undefined) this.warnings.push({ rule: 'structure', message, at: rows.at });
+    }
+  }
+
+  private async readRowFile(file: string, rows: Rows): Promise<void> {
+    const { readRowFile } = await import('./row-files.ts');
+    try {
+      rows.values = readRowFile(file);
+    } catch (error) {
+      const message =
+        error instanceof SourceError ? error.message : `cannot read the rows ${file}: ${reasonOf(error)}.`;
+      this.problems.push({ rule: 'structure', message, at: error instanceof SourceError ? error.at : rows.at });
     }
   }
 
@@ -103,7 +112,7 @@ export class SuiteLoader implements Findings {
       ...readConditions(running, complain),
       at,
     };
-    if (suite.rows?.file !== undefined) this.unreadRows.push([suite.rows.file, suite.rows]);
+    if (suite.rows) this.withRows.push([suite, suite.rows]);
     this.addVariables(suite, top.variables, inside(at, 'variables'));
     if (isObject(top.spec)) this.addVariables(suite, spec.variables, inside(at, 'spec', 'variables'));
 

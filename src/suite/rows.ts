@@ -27,6 +27,17 @@ export function runsOf(suite: Suite): Suite[] {
   });
 }
 
+/** Says which of a suite's columns may be a slip: with it unread, rows that seem to differ are the same run. */
+export function unreadColumn({ values }: Rows, used: ReadonlySet<string>): string | undefined {
+  const names = [...new Set(values.flatMap(Object.keys))];
+  const unread = names.filter((name) => !used.has(name));
+  const inOtherCase = new Set([...used].map((name) => name.toLowerCase()));
+  // A column that every row has, beside one that is read, may be a note for people.
+  const isSlip = (name: string) =>
+    inOtherCase.has(name.toLowerCase()) || values.some((row) => !Object.hasOwn(row, name));
+  return unread.length === names.length ? unread[0] : unread.find(isSlip);
+}
+
 /** The suite as its author wrote it, with all its rows. */
 export function authoredSuite(suite: Suite): Suite {
   return suite.row?.of ?? suite;

@@ -49,7 +49,9 @@ function wrongValue(error: ErrorObject, path: string[], value: Json): string {
   const key = path.findLast((part) => !/^\d+$/.test(part));
   const subject = key === undefined ? 'the document' : `${key === path.at(-1) ? '' : 'an item of '}"${key}"`;
   const kind = typeOf(value) === 'array' ? 'list' : 'mapping';
-  const found = isScalar(value) ? stringifyJson(value) : `${Object.keys(value).length ? 'a' : 'an empty'} ${kind}`;
+  // What stands under "auth" may be a password.
+  const shown = path.includes('auth') && typeof value === 'string' ? 'a text' : stringifyJson(value);
+  const found = isScalar(value) ? shown : `${Object.keys(value).length ? 'a' : 'an empty'} ${kind}`;
   return `${subject} cannot be ${found}. Expected: ${error.parentSchema?.description ?? error.message}`;
 }
 

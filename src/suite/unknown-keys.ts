@@ -30,6 +30,7 @@ const HOMES: Record<string, string> = {
   extract: 'in a step, level with its "url"',
   include: 'in an item of "steps"',
   steps: 'at the top of a suite, or under "spec" where there is one',
+  rows: 'at the top of a suite',
   expected: 'in an item of "assert"',
   expected_string: 'in an item of "assert"',
   not: 'in an item of "assert"',
@@ -39,7 +40,7 @@ const STATUS_KEY = /^(?:expect(?:ed)?[-_]?)?(?:status|code|status[-_]?code)$/i;
 
 /** What other tools call a group of checks, of steps, or a part of a request. They are compared without case and separators. */
 const OF_CHECKS =
-  /^(?:(?:expect|assert|validat|verif|should|check|match)[a-z]*|tests?|then|schema|contains|responses?[a-z]*)$/;
+  /^(?:(?:expect|assert|validat|verif|should|check|match)[a-z]*|tests?|then|max(?:response)?(?:time|duration)(?:ms)?|schema|contains|responses?[a-z]*)$/;
 const OF_STEPS = /^(?:setup|teardown|cleanup|finally|hooks|requests|scenarios?|cases|stages|scripts?)$/;
 const OF_HOOKS = /^(?:before|after|pre|post)(?:all|each|request|response|script|steps)?$/;
 const OF_REQUEST = /^(?:req|request|graphql|cookies|files?|attachments?|uploads?|formdata)$/;
@@ -75,7 +76,7 @@ export function judgeUnknownKey(key: string, value: Json, { known, mayHoldAnchor
   }
   if (inAssertion)
     return {
-      message: `${unknown} would be ignored. An assertion has "type", "key", "expected" and "not": choose a type that says it.`,
+      message: `${unknown} would be ignored. An assertion has "type", "key", "expected" and "not": choose a type that says it. A note goes in "description".`,
     };
   // What is left are small mappings of settings, in which every key changes the request.
   if (!inStep && !inSample && !known.includes('name') && !known.includes('steps'))

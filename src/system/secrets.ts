@@ -12,9 +12,15 @@ const SECRET_ENDINGS = [
 ];
 const SECRET_NAME = String.raw`(?:set-)?cookie|(?:x-)?(?:auth|token|id-token)|[\w-]{0,64}(?:${SECRET_ENDINGS.join('|')})`;
 const SECRET_HEADER = new RegExp(`^(?:${SECRET_NAME})$`, 'i');
-const SECRET_IN_SOURCE = new RegExp(String.raw`(\b(?:${SECRET_NAME})["']?\s*:\s*)("[^"]*"|'[^']*'|[^,}]+)`, 'gi');
+/** `cookie:NAME` is the source of an extract. Under `auth`, it is the inner keys that say what is secret. */
+const [COOKIE_SOURCE, AUTH_SETTINGS] = [
+  String.raw`cookie:[\w-]+(?:["',}\s]|$)`,
+  String.raw`\s*\{\s*["']?(?:basic|oauth2|aws_sigv4|user)`,
+];
+const SECRET_KEY = String.raw`\b(?!${COOKIE_SOURCE})(?:${SECRET_NAME}|basic)["']?\s*:(?!${AUTH_SETTINGS})\s*`;
+const SECRET_IN_SOURCE = new RegExp(`(${SECRET_KEY})("[^"]*"|'[^']*'|[^,}]+)`, 'gi');
 /** A placeholder, or the source of an `extract`. */
-const NAMES_A_VALUE = /\{\{|<<|^["']?(?:\$[.[]|header:)/;
+const NAMES_A_VALUE = /\{\{|<<|^["']?(?:\$[.[]|(?:header|cookie|regex|xpath):)/;
 
 /** A value learned from a header is looked for elsewhere only from this length: `theme=dark` must not hide "dark". */
 export const MIN_LEARNED_LENGTH = 6;

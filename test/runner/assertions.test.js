@@ -374,6 +374,7 @@ test('a key may be an XPath', () =>
       ['type: json_less_than, key: "xpath://price", expected: 10', HOLDS],
       ['type: json_exists, key: "xpath://entry[2]/price"', FAILS],
       ['type: json_exists, key: "xpath://t:price"', NO_ANSWER, 'declares no prefix "t"'],
+      ['type: json_exists, key: "xpath:count(//nothing) > 0"', BROKEN],
       ['type: json_exists, key: "xpath://entry["', BROKEN, 'the XPath is broken'],
     ],
     { body: XML, type: 'application/atom+xml' },
@@ -405,3 +406,23 @@ test('a key may be a pattern', () =>
     ],
     { body: 'order v1, total: 12', type: 'text/plain' },
   ));
+
+test('other ways to say "none" are held to the same', () =>
+  check([
+    ['type: json_length, key: "items[?@.m == 1]", expected: 0', NO_ANSWER],
+    ['type: json_length, key: "items[?@.n == 3]", expected: 0', HOLDS],
+    ['type: json_exists, key: "items[?@.n == 3 || @.banned]"', FAILS],
+    ['type: json_exists, key: "items[?count(@.password) == 1]"', FAILS],
+    ['type: json_exists, key: "regexp:admin"', BROKEN],
+    ['type: header_exists, key: "header:content-type"', BROKEN],
+    ['type: json_array_contains, key: items, expected: 1', NO_ANSWER],
+    ['type: json_array_contains, key: user.roles, expected: [admin, dev]', NO_ANSWER],
+    ['type: body_contains, expected: [admin, root]', ['failed', 'buggy']],
+    ['type: json_contains, expected: {user: {roles: []}}', FAILS, '"roles" is not empty'],
+    ['type: json_contains, expected: {none: []}', HOLDS],
+    ["type: json_matches, key: name, expected: '^(?!tmp_)'", HOLDS],
+    ['type: custom_functions, expected: "(res) => { const { id } = res.body; return id !== 7 }"', BROKEN],
+  ]));
+
+test('a fragment of JSON is found as the app wrote it', () =>
+  check([[`type: json_contains, expected: '"role": "admin"'`, HOLDS]], '{"role": "admin"}'));

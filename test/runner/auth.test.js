@@ -74,3 +74,11 @@ test('an issuer that reads only the body gets the secret there, and a refusal fa
   expect(refused.json.failed_steps[0].error).toContain('it answered 401 (invalid_client)');
   expect((await run('--var', `secret=${SECRET}`)).code).toBe(0);
 });
+
+test('an error in auth shows its keys, and no password', async () => {
+  const text = '- url: /\n  auth: {basic: "ada:hunter2"}\n- url: /\n  auth: {basic: {user: ada, password: hunter2}}\n';
+  const { run } = await liveProject({ 'reprise/tests/a.yaml': text });
+  const { json, stdout } = await run();
+  expect(json.violations.map(({ source }) => source)).toContain('auth: {basic: {user: ada, password: ***}}');
+  expect(stdout).not.toContain('hunter2');
+});

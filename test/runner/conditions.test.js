@@ -36,11 +36,15 @@ test('"when" knows false in the spellings that text gives it', async () => {
   ]);
 });
 
-test('a misspelt variable in "when" skips nothing', async () => {
+test('a misspelt variable in "when", or the text of an expression, decides nothing', async () => {
   const { run } = await liveProject(
-    suiteFiles({ a: [get('/', 200, { when: '{{admn}}' })], b: { when: '{{admn}}', steps: [get('/')] } }),
+    suiteFiles({
+      a: [get('/', 200, { when: '{{admn}}' })],
+      b: { when: '{{admn}}', steps: [get('/')] },
+      c: { variables: { e: '{{admin}} == 0' }, when: '{{e}}', steps: [get('/')] },
+    }),
   );
-  expect(verdicts((await run('--var', 'admin=1')).json)).toEqual({ a: 'buggy', b: 'buggy' });
+  expect(verdicts((await run('--var', 'admin=1')).json)).toEqual({ a: 'buggy', b: 'buggy', c: 'buggy' });
 });
 
 test('a step that needs the value of a skipped one is skipped too, and --strict refuses that', async () => {

@@ -87,3 +87,29 @@ test('validation checks each row, and fills in one sample', async () => {
   expect(JSON.parse(work.read('reprise/tests/a.json')).steps[0].response.status).toBe(200);
   expect((await work.run(['validate', '--base-url', app.url])).code).toBe(0);
 });
+
+test.each([
+  [[{ state: 200 }, { state: 404 }], 1],
+  [[{ path: 200 }, { pth: 404 }], 1],
+  [[{ path: 200, Other: 1 }], 1],
+  [[{ path: 200, note: 'for people' }], 0],
+])('rows %j give %i warnings of a name that nothing reads', async (rows, warnings) => {
+  const suite = { rows, variables: { path: 200, other: 0 }, steps: [get('/{{path}}/{{other}}')] };
+  const { run } = await liveProject(suiteFiles({ a: suite }));
+  expect((await run()).json.tolerated.warnings).toBe(warnings);
+});
+
+test('what prove suggests for a step holds in every row', async () => {
+  const suite = (assert) => ({
+    rows: [{ id: 1 }, { id: 2 }],
+    steps: [{ url: '/{{id}}', assert, response: { status: 200 } }],
+  });
+  const { work, app, run } = await liveProject(suiteFiles({ a: suite([]) }), ({ url }) => ({
+    name: `user ${url}`,
+    kind: 'user',
+  }));
+  const { missed } = (await work.run(['prove', '--base-url', app.url, '--json'])).json;
+  expect(missed.map(({ path }) => path)).toContain('$.kind');
+  work.write('reprise/tests/a.json', suite(missed.map(({ suggestion }) => suggestion)));
+  expect((await run()).code).toBe(0);
+});

@@ -51,14 +51,28 @@ export async function capture(suite: Suite, context: RunContext): Promise<Captur
   return { result, steps };
 }
 
-/** Alters run 2's answer in every way, and judges the step again. No request is sent. */
-export async function scoreStep(step: Step, runs: Pair<Captured>, secrets: Secrets, appHost: string) {
+/**
+ * Alters run 2's answer in every way, and judges the step again. No request is sent. The suite's rows share the step, so
+ * what is suggested for it must hold in `ofOtherRows` too.
+ */
+export async function scoreStep(
+  step: Step,
+  runs: Pair<Captured>,
+  ofOtherRows: readonly Captured[],
+  secrets: Secrets,
+  appHost: string,
+) {
   const [first, second] = runs;
   const score = { caught: 0, missed: [] as Miss[], isPartial: false };
   const failuresOf = async (tried: Step, { request, response, variables }: Captured, answer = response) =>
     (await judge(tried, request, answer, new Scope(variables))).failures;
   const fails = async (tried: Step, run: Captured, answer?: HttpResponse) =>
     (await failuresOf(tried, run, answer)).length > 0;
+
+  const holdsInAll = async (tried: Step) => {
+    for (const run of ofOtherRows) if (await fails(tried, run)) return false;
+    return true;
+  };
 
   /** A change counts only if some assertion that both runs pass would catch it. */
   const attempt = async (
@@ -79,6 +93,7 @@ export async function scoreStep(step: Step, runs: Pair<Captured>, secrets: Secre
       );
       if ((await fails(alone, first)) || (await fails(alone, second)) || !(await fails(alone, second, answer)))
         continue;
+      if (!isCaught && !(await holdsInAll(alone))) continue;
       if (isCaught) score.caught++;
       else score.missed.push({ path, mutation, suggestion });
       return;

@@ -3,7 +3,9 @@ import { type CapturedRun, capture, type Miss, scoreStep } from '../../authoring
 import { Reach } from '../../runner/reach.ts';
 import { locate } from '../../suite/locate.ts';
 import type { Suite } from '../../suite/model.ts';
+import { authoredSuite } from '../../suite/rows.ts';
 import { CannotRun, Unreachable } from '../../system/errors.ts';
+import { groupBy } from '../../system/lists.ts';
 import { untilNextSecond } from '../../validate/live.ts';
 import { type OpenContext, openContext } from '../context.ts';
 import type { RunOptions } from '../options.ts';
@@ -43,8 +45,12 @@ export async function proveSuites(
     await requireSetup(await loadSetup(options, session), context, session);
     const suites: Proof['suites'] = [];
     const missed: Missed[] = [];
-    for (const runs of await runTwice(origin.suites, context, session)) {
-      const { missed: own, ...score } = await scoreSuite(runs, new URL(context.appUrl).host, session);
+    const all = await runTwice(origin.suites, context, session);
+    const bySuite = groupBy(all, ([first]) => authoredSuite(first.result.suite));
+    for (const runs of all) {
+      const ofOtherRows =
+        bySuite.get(authoredSuite(runs[0].result.suite))?.flatMap((row) => (row === runs ? [] : row[1])) ?? [];
+      const { missed: own, ...score } = await scoreSuite(runs, ofOtherRows, new URL(context.appUrl).host, session);
       suites.push(score);
       for (const miss of own) missed.push(miss);
     }
@@ -58,7 +64,7 @@ export async function proveSuites(
   }
 }
 
-async function scoreSuite(runs: Pair<CapturedRun>, appHost: string, session: Session) {
+async function scoreSuite(runs: Pair<CapturedRun>, ofOtherRows: CapturedRun[], appHost: string, session: Session) {
   const { secrets } = session;
   const { suite } = runs[0].result;
   const suite_name = secrets.mask(suite.name);
@@ -78,7 +84,8 @@ async function scoreSuite(runs: Pair<CapturedRun>, appHost: string, session: Ses
       session.warn(`${suite_name} › ${secrets.mask(step.name)} was skipped, and has no part in the score.`);
       continue;
     }
-    const score = await scoreStep(step, [first, second], secrets, appHost);
+    const others = ofOtherRows.flatMap(({ steps }) => steps[step_index] ?? []);
+    const score = await scoreStep(step, [first, second], others, secrets, appHost);
     const step_name = secrets.mask(step.name);
     const { file, line } = await locate(step.at);
     if (score.isPartial)

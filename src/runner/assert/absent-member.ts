@@ -55,10 +55,10 @@ function itemsOf(parents: readonly Json[], segment: Segment): Json[] {
 }
 
 function absentInFilter(expression: string, items: readonly Json[], mayAskForIt: boolean): string | undefined {
-  const bare = expression.replace(new RegExp(QUOTED, 'g'), '');
-  // In a nested filter, @ is another item. A filter that compares nothing only asks whether its members are there.
-  if (bare.includes('?') || (mayAskForIt && !/[=<>]|\w\(/.test(bare))) return undefined;
-  for (const [, operand] of expression.matchAll(OPERAND)) {
+  // In a nested filter, @ is another item.
+  if (expression.replace(new RegExp(QUOTED, 'g'), '').includes('?')) return undefined;
+  for (const { 0: written, 1: operand, index } of expression.matchAll(OPERAND)) {
+    if (mayAskForIt && isOnlyAskedFor(expression.slice(0, index), expression.slice(index + written.length))) continue;
     const segments = operand === undefined ? [] : parsePath(`$${operand}`);
     const absent = absentIn(
       items,
@@ -67,6 +67,11 @@ function absentInFilter(expression: string, items: readonly Json[], mayAskForIt:
     if (absent !== undefined) return absent;
   }
   return undefined;
+}
+
+/** Whether an operand with this text around it is compared with nothing, as in `@.banned` and `count(@.password)`. */
+function isOnlyAskedFor(before: string, after: string): boolean {
+  return /count\(\s*$/.test(before) || (/(?:^|&&|\|\|)[\s(!]*$/.test(before) && /^[\s)]*(?:$|&&|\|\|)/.test(after));
 }
 
 /** The first of `names`, each inside the one before it, that none of the objects there has. */

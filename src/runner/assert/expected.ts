@@ -68,8 +68,9 @@ export function expectedPattern({ assertion, values }: CheckInput): { source: st
   const source = renderPattern(writtenPattern(assertion), values);
   const search = compilePattern(source);
   const isFound = (text: string) => search(text) !== null;
-  // Only a match of no length can be there whatever the text is, as that of `\d*` is.
-  const mayBeEmpty = /[*?|^$]|\{0/.test(source) && !/^\/|^\^.*\$$/.test(source);
+  // Only a match of no length can be there whatever the text is, as that of `\d*` is. A negative lookahead is such a
+  // match too, but it is there to exclude something.
+  const mayBeEmpty = /[*?|^$]|\{0/.test(source) && !/^\/|^\^.*\$$|\(\?<?!/.test(source);
   const test = (text: string) => {
     if (!mayBeEmpty || !UNLIKE_TEXTS.every(isFound)) return isFound(text);
     throw new SuiteFault(

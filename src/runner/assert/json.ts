@@ -1,6 +1,6 @@
 import { canonicalNumber, contains, equal, includesText, looselyEqual } from '../../json/compare.ts';
 import { asText, parseJson, stringifyJson } from '../../json/text.ts';
-import { isNumber, isObject, isScalar, type Json, typeOf } from '../../json/value.ts';
+import { isNumber, isObject, isScalar, type Json, member, typeOf } from '../../json/value.ts';
 import { placeholdersIn } from '../../suite/template.ts';
 import { SuiteFault } from '../faults.ts';
 import type { HttpResponse } from '../http/message.ts';
@@ -32,8 +32,10 @@ export async function atPath(
   // An XPath that finds no node cannot tell an empty list from a misspelt name.
   const isMissing = actual === undefined || (assertion.not && !query && isEmptyList(found));
   if (isMissing) return { holds: false, unanswerable: true, subject, verb, expected, actual: undefined };
-  const slip = assertion.not && slipInPath(found, response, false);
-  return { subject, verb, expected, actual, ...(slip || judge(actual, isList)) };
+  const judged = (assertion.not && slipInPath(found, response, false)) || judge(actual, isList);
+  // Expecting no match says "none" just as `not` does.
+  const slip = !assertion.not && judged.holds && slipInPath(found, response, true);
+  return { subject, verb, expected, actual, ...(slip || judged) };
 }
 
 function isEmptyList({ isList, value }: Found): boolean {
@@ -46,7 +48,7 @@ function slipInPath(found: Found, { json = null }: HttpResponse, asksForAbsence:
 
 function noItemHas(name: string | undefined): Judgement | undefined {
   if (name === undefined) return undefined;
-  const detail = `no item has a member "${name}", so this could not fail; correct the name, or say that none has it with json_exists`;
+  const detail = `no item has a member "${name}", so this could not fail; correct the name, or say that none has it with a path that ends in it`;
   return { holds: false, unanswerable: true, detail };
 }
 
@@ -54,7 +56,8 @@ function noItemHas(name: string | undefined): Judgement | undefined {
 export const LIST_FOR_A_VALUE: Judgement = {
   holds: false,
   unanswerable: true,
-  detail: 'a path with *, .., a slice or a filter always gives a list; expect a list, or use json_array_contains',
+  detail:
+    'a path with *, .., a slice or a filter always gives a list; expect a list, use json_array_contains, or compare inside a filter',
 };
 
 export const jsonEqual: Check = (input) => {
@@ -119,15 +122,40 @@ export const jsonContains: Check = (input) => {
   }
   return atPath(input, 'contain', sought, (actual) => {
     const slip = not && Array.isArray(actual) && noItemHas(absentInExpected(actual, sought));
-    return slip || judgeContains(actual, expected);
+    const isAsSent =
+      actual === input.response.json && expected.parsed === undefined && /":\s/.test(expected.text ?? '');
+    if (isAsSent && input.response.text.includes(expected.text ?? '')) return { holds: true };
+    return slip || emptyListIn(sought, actual) || judgeContains(actual, expected);
   });
 };
+
+/** `{errors: []}` is meant as "no errors", but every list contains the empty one. */
+function emptyListIn(sought: Json, actual: Json | undefined): Judgement | undefined {
+  if (!isObject(sought) || !isObject(actual)) return undefined;
+  for (const [name, part] of Object.entries(sought)) {
+    const value = member(actual, name);
+    if (Array.isArray(part) && part.length === 0 && Array.isArray(value) && value.length > 0)
+      return { holds: false, detail: `"${name}" is not empty; for any list, use json_type` };
+    const deeper = emptyListIn(part, value);
+    if (deeper) return deeper;
+  }
+  return undefined;
+}
+
+/** A name is never one of a list of objects, nor a list one of a list of names, so with `not` neither could fail. */
+function ofAnotherKind(items: readonly Json[], expected: readonly Json[]): Judgement | undefined {
+  const kindOf = (value: Json) => (isScalar(value) ? 'plain value' : typeOf(value));
+  const kinds = new Set(items.filter((item) => item !== null).map(kindOf));
+  if (kinds.size === 0 || expected.some((value) => value === null || kinds.has(kindOf(value)))) return undefined;
+  return { holds: false, unanswerable: true, detail: `no item is of that kind, only: ${[...kinds].join(', ')}` };
+}
 
 export const jsonArrayContains: Check = (input) => {
   const { value, parsed = value } = expectedOf(input);
   const judge = (actual: Json): Judgement => {
     if (!Array.isArray(actual)) return { holds: false, unanswerable: true, detail: 'it is not an array' };
-    const slip = input.assertion.not && noItemHas(absentInExpected(actual, parsed));
+    const slip =
+      input.assertion.not && (noItemHas(absentInExpected(actual, parsed)) ?? ofAnotherKind(actual, [parsed, value]));
     return slip || { holds: actual.some((item) => contains(item, parsed) || contains(item, value)) };
   };
   return atPath(input, 'have an element that contains', parsed, judge, true);
@@ -137,6 +165,8 @@ export const jsonExists: Check = async (input) => {
   const wanted = expectsPresence(input);
   const { assertion, response, values } = input;
   const found = await lookUp(assertion.key, response, values);
+  if (!found.query && (typeof found.value === 'boolean' || typeof found.value === 'number'))
+    throw new SuiteFault('this XPath computes a value, which always exists. Compare it with json_equal');
   const actual = isEmptyList(found) ? undefined : found.value;
   const verb = wanted ? 'exist' : 'be absent';
   const slip = wanted === assertion.not && slipInPath(found, response, true);

@@ -1,5 +1,7 @@
 import { includesText } from '../../json/compare.ts';
-import { headerValues } from '../http/message.ts';
+import { isScalar } from '../../json/value.ts';
+import { SuiteFault } from '../faults.ts';
+import { headerProblem, headerValues } from '../http/message.ts';
 import { renderText } from '../render.ts';
 import type { Check, CheckInput, Outcome } from './check.ts';
 import { expectedNumber, expectedOf, expectedPattern, expectsPresence, soughtText } from './expected.ts';
@@ -7,6 +9,8 @@ import { expectedNumber, expectedOf, expectedPattern, expectsPresence, soughtTex
 /** A repeated header passes when one of its lines does, or all of them joined. */
 function atHeader(input: CheckInput, verb: string, expected: string, test: (value: string) => boolean): Outcome {
   const name = renderText(input.assertion.key, input.values);
+  if (headerProblem([name, '']))
+    throw new SuiteFault(`no header can be named "${name}". Give only its name as the key`);
   const lines = headerValues(input.response.headers, name);
   const actual = lines.length === 0 ? undefined : lines.join(', ');
   const holds = actual !== undefined && (test(actual) || (lines.length > 1 && lines.some(test)));
@@ -45,6 +49,8 @@ export const headerExists: Check = (input) => {
 };
 
 export const bodyContains: Check = (input) => {
+  if (input.assertion.not && !isScalar(input.assertion.expected ?? ''))
+    throw new SuiteFault('body_contains looks for one text. Write an assertion for each, or use json_contains');
   const expected = soughtText(input);
   const { text, isBinary } = input.response;
   const actual = isBinary ? '(binary body)' : text || '(empty body)';

@@ -38,7 +38,7 @@ const CALL_WITH_MESSAGES = `(f, messages) => {
   const texts = messages.flatMap(({ body }) => (body === '' ? [] : body[0] === '[' ? [body, '['] : body));
   Object.setPrototypeOf(String.prototype, new Proxy({}, {
     get(object, name, text) {
-      if (isAsked(object, name) && !/^\\d+$/.test(name) && texts.includes(text))
+      if (isAsked(object, name) && !/^\\d+$/.test(name) && texts.includes(text instanceof String ? text.valueOf() : text))
         refuse('"body" is text, and has no member "' + name + '". Read the JSON from "json", as in res.json.' + name);
       return object[name];
     },

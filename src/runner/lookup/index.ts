@@ -2,7 +2,7 @@ import { compileQuery, type Query } from '../../json/path/query.ts';
 import type { Json } from '../../json/value.ts';
 import { withDeadline } from '../../system/deadline.ts';
 import { formatSize } from '../../system/words.ts';
-import { AppFault } from '../faults.ts';
+import { AppFault, SuiteFault } from '../faults.ts';
 import type { HttpResponse } from '../http/message.ts';
 import { compilePattern } from '../pattern.ts';
 import { renderPath, renderPattern, renderText } from '../render.ts';
@@ -21,6 +21,7 @@ export interface Found {
 }
 
 const PREFIXED = /^\s*(header|cookie|regex|xpath):(.*)$/is;
+const LIKE_A_PREFIX = /^\s*(?:regexp|re|pattern|headers|cookies|jsonpath|json|path|css|xml):/i;
 
 /** How a key that is no JSONPath is read: `header:Location` gives "header" and "Location". */
 export function prefixOf(key: string): { kind: string; rest: string } | undefined {
@@ -34,6 +35,10 @@ export function prefixOf(key: string): { kind: string; rest: string } | undefine
  */
 export async function lookUp(key: string, response: HttpResponse, values: Values, wantsList = false): Promise<Found> {
   const prefix = prefixOf(key);
+  if (prefix === undefined && LIKE_A_PREFIX.test(key))
+    throw new SuiteFault(
+      `the key ${key} would be read as a member's name. Start it with $, regex:, xpath:, header: or cookie:`,
+    );
   if (prefix === undefined) return atJsonPath(renderPath(key, values) || '$', response);
   const { kind, rest } = prefix;
   if (kind === 'xpath') return (await import('./xpath.ts')).atXPath(rest.trim(), response, values, wantsList);

@@ -71,6 +71,6 @@ function blamingTheSuite<T>(work: () => T): T {
     return work();
   } catch (error) {
     if (error instanceof AppFault || error instanceof DeadlineError) throw error;
-    throw new SuiteFault(`the XPath is broken: ${reasonOf(error)}`);
+    throw new SuiteFault(`the XPath is broken: ${reasonOf(error)}. Write XPath 1.0, such as //item[@id='7']/name`);
   }
 }

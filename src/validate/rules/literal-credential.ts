@@ -58,8 +58,8 @@ function literalsOfAuth(auth: Auth | undefined, known: ReadonlyMap<string, strin
     const text = spelledOut(auth.settings[name] ?? '', known);
     if (text === '' || text.includes(ANY)) return [];
     const message =
-      `the ${name} of "auth" is written in the suite, and no credential is stored. ` +
-      `Write {{${name}}} in its place, and pass --secret ${name}=VALUE now and in each run.`;
+      `the ${name} of "auth" is written in the suite, its variables or its rows, and no credential is stored. ` +
+      `Take it out there, use {{${name}}}, and pass --secret ${name}=VALUE now and in each run.`;
     return { rule: 'literal-credential', message, at: inside(auth.at, name), credentials: [text] };
   });
 }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Settlement } from '../../../src/sandbox/noise/explain/settle.ts';
 import { holds, learn, momentAfter, RECORDED, SECOND_GATE } from './support.js';
 
 const [MINUTE, HOUR, DAY] = [60_000, 3600_000, 86_400_000];
@@ -112,4 +113,17 @@ test('a time that follows no clock is a blind spot, and an id that grows with ti
   expect(learn(iso(momentAfter(HOUR)), iso(momentAfter(5 * HOUR)))).toEqual({ $: '{{any text}}' });
   const snowflake = (now) => String(BigInt(now - 1288834974657) << 22n);
   expect(passes(snowflake, LATER[2])).toBe(true);
+});
+
+test('only a clock that counts milliseconds binds a time to an earlier step', () => {
+  const noiseOfSecondUse = (write) => {
+    const [recorded, actual] = [0, SECOND_GATE].map((after) => String(write(momentAfter(after))));
+    const uses = [0, 1].map((step) => ({ hole: { kind: 'time', least: 0, most: 0 }, recorded, actual, step }));
+    return new Settlement(uses, () => false).noiseOf(new Map([['$', { pieces: [uses[1]] }]])).$;
+  };
+  for (const write of [FORMS.iso, FORMS.milliseconds, FORMS.postgres])
+    expect(noiseOfSecondUse(write)).toBe('{{time again}}');
+  const padded = (time) => iso(time).replace(/\.\d+/, '.000');
+  for (const write of [FORMS.compact, FORMS.seconds, FORMS.http, padded])
+    expect(noiseOfSecondUse(write)).toBe('{{time}}');
 });

@@ -99,7 +99,10 @@ export function timesWrittenIn(text: string): string[] {
 
 /** In milliseconds, for a time that is written with them. Two readings of a clock do not agree so closely by chance. */
 export function exactMoment(text: string): number | undefined {
-  const milliseconds = /^\d{10}\.?(\d{3})|:\d\d[.,](\d{3})/.exec(text)?.slice(1).find(Boolean);
+  const [, ofCount, ofClock] = /^\d{10}\.?(\d{3})|:\d\d[.,](\d{3})/.exec(text) ?? [];
+  const milliseconds = ofCount ?? ofClock;
   const [time] = milliseconds === undefined ? [] : readTime(text, 0);
+  // In 20270102030405, the digits after the tenth are minutes and seconds.
+  if (ofCount !== undefined && time?.digits === 0) return undefined;
   return time?.hasDate ? Math.floor(time.seconds) * 1000 + Number(milliseconds) : undefined;
 }

@@ -58,5 +58,7 @@ export class Settlement {
 /** The same for two uses of a time that was the same moment in the first gate, and the same again in the second. */
 function momentsOf({ hole, recorded, actual }: Filled): string | undefined {
   const moments = hole.kind === 'time' ? [exactMoment(recorded), exactMoment(actual)] : [undefined];
-  return moments.includes(undefined) ? undefined : moments.join();
+  // A clock that counts seconds may still be written with milliseconds, as .000 or .999.
+  const isFine = (moment = 0) => moment % 100 !== 0 && moment % 1000 !== 999;
+  return moments.includes(undefined) || !moments.some(isFine) ? undefined : moments.join();
 }
