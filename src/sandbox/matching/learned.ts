@@ -1,3 +1,4 @@
+import { filledIn } from '../noise/explain/explanation.ts';
 import { Settlement } from '../noise/explain/settle.ts';
 import { blindSpotsOf } from '../recording/blind-spots.ts';
 import type { Mock, RecordedResponse, Recording } from '../recording/model.ts';
@@ -26,7 +27,10 @@ export function learnedRecording(learner: Learner): Recording {
   for (const { mock, meaning } of kept.filter((entry) => !isNeeded(entry)))
     learner.learn(mock, meaning, playback.renewals.apply(meaning));
 
-  const settlement = new Settlement(learner.filled, (value) => playback.known.sent.all.has(value));
+  // A suite sends many short numbers of its own. It has sent one back only if a response gave it that one.
+  const inResponses = draft.steps.flatMap(({ response }) => filledIn(learner.explanations.get(response) ?? new Map()));
+  const given = new Set(inResponses.map(({ actual }) => actual));
+  const settlement = new Settlement(learner.filled, (value) => given.has(value) && playback.known.sent.all.has(value));
   const withNoise = <T extends Mock | RecordedResponse>(subject: T): T => {
     const { at: _seenAt, ...stored } = subject;
     const noise = settlement.noiseOf(learner.explanations.get(subject) ?? new Map());

@@ -256,3 +256,15 @@ test.each([
   expect(matches(sql, ['a', 'b', 'b'])).toBe(false);
   expect(matches(sql.replace("'y') AND d = 'z'", "'z') AND d = 'y'"), ['a', 'b', 'c'])).toBe(false);
 });
+
+test.each([
+  ['a response gave it to the suite', 9, '{{digits 1}}'],
+  ['the suite only happens to send the same number', 7, '{{digits 1 unbound}}'],
+])('the uses of a short number must agree only if the suite sent it back: %s', (_name, shown, noise) => {
+  const draft = recording([[mock('PUT 7', 'done')]]);
+  const { player, ask, learned } = secondGate(draft);
+  ask(0, 'PUT 9');
+  player.judge.response(draft.steps[0].response, draft, { body: 7 }, { body: shown });
+  player.playback.known.sent.add('/items/9');
+  expect(Object.values(learned().steps[0].calls[0].noise)).toEqual([noise]);
+});
