@@ -44,6 +44,9 @@ test("a recording of version 2 replays with its start's file, in each protocol, 
   expect(code, stderr).toBe(0);
   expect(json.per_suite[0].steps[0].total_calls).toBe(5);
   expect((await replay(work, [], { OTHER_NAME: 'bob' })).code).toBe(1);
+
+  work.remove('reprise/recordings/greeting');
+  expect((await replay(work, [])).json.error).toContain('its recording is gone');
 });
 
 test('a report of version 1 is listed and read back whole', async () => {

@@ -20,6 +20,7 @@ export const scaffoldCi: CommandDefinition = {
     'freezeTime',
     'restart',
     'testDir',
+    'setup',
     ...APP_FLAGS,
   ],
   async run({ options, session }) {

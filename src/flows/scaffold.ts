@@ -7,6 +7,7 @@ import { placeFor, workflowText } from '../ci/write.ts';
 import { isLive } from '../registry/model.ts';
 import { isComposeCommand } from '../sandbox/capture/compose/command.ts';
 import { fileRecordings } from '../sandbox/recording/files.ts';
+import { withSetup } from '../sandbox/setup.ts';
 import { readSettings } from '../suite/settings.ts';
 import { CannotRun, reasonOf } from '../system/errors.ts';
 import { displayPath, writeAtomically } from '../system/files.ts';
@@ -17,6 +18,7 @@ import { serverOf } from './registry/logins.ts';
 import { findApp } from './registry/target.ts';
 import type { SandboxOptions } from './sandbox/open.ts';
 import type { Session } from './session.ts';
+import { loadSetup } from './setup.ts';
 
 interface ScaffoldOptions extends SandboxOptions {
   provider?: ProviderName;
@@ -106,7 +108,7 @@ async function withComposeFile(options: ScaffoldOptions, warnings: string[]): Pr
 }
 
 function replayFlags(command: string, url: URL, options: ScaffoldOptions): string[] {
-  const { appDir, containerName, readyPath, readyTimeout, testDir, capture, freezeTime, restart } = options;
+  const { appDir, containerName, readyPath, readyTimeout, testDir, setup, capture, freezeTime, restart } = options;
   const values = {
     '-c': command,
     '--app-url': url.href.replace(/\/$/, ''),
@@ -115,6 +117,7 @@ function replayFlags(command: string, url: URL, options: ScaffoldOptions): strin
     '--ready-path': readyPath,
     '--ready-timeout': readyTimeout,
     '--test-dir': testDir && displayPath(testDir),
+    '--setup': setup,
     '--capture': capture === 'portable' ? capture : undefined,
   };
   const switches = [freezeTime ? '--freeze-time' : [], restart ? '--restart' : [], '--strict'].flat();
@@ -133,7 +136,11 @@ async function suitesOf(options: ScaffoldOptions, session: Session, warnings: st
       );
     const recordings = fileRecordings((error) => warnings.push(error.message));
     const { suites } = await readSuiteFiles([], options, session).catch(() => ({ suites: [] }));
-    return { server: undefined, isLinked: suites.some((suite) => recordings.stateOf(suite) === 'linked') };
+    const setup = await loadSetup(options, session);
+    return {
+      server: undefined,
+      isLinked: suites.some((suite) => recordings.stateOf(withSetup(suite, setup)) === 'linked'),
+    };
   }
   try {
     return await withRegistry(options, session, 'read', async (registry) => {

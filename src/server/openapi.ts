@@ -20,7 +20,7 @@ const SCHEMAS = mapValues(
     App: 'app_id name created_at created:boolean',
     Branch: 'branch_id app_id name status created_at created:boolean changes:array',
     TestSuite: `suite_id app_id branch_id revision linked:boolean test_set_id? updated_at
-      format_version:integer name description labels:array variables:object steps:array`,
+      format_version:integer name description labels:array variables:object rows:array steps:array`,
     Event: 'event_id:integer at action app_id branch_id branch_name suite_id? suite_name? detail',
     TestRun: `test_run_id kind status app_id branch_id started_at
       total_suites:integer passed_suites:integer failed_suites:integer per_suite:array failed_steps:array`,

@@ -45,6 +45,8 @@ export async function sortByLink(
   if (refusals.length > 0) throw new CannotRun(`${refusals.join('; ')}: record first, with "reprise record sandbox".`);
   if (links.suites.length === links.skipped.size && links.unrecorded.length > 0)
     throw new CannotRun('no linked sandbox tests. Make some with "reprise record sandbox".');
+  const others = links.unrecorded.map(({ name }) => `"${name}"`);
+  if (others.length > 0) session.warn(`not replayed, for want of a recording: ${others.join(', ')}.`);
   return links;
 }
 
@@ -52,7 +54,7 @@ export function tallyUnrecorded({ tolerated }: ReportBuilder, suites: readonly S
   for (const { name } of suites)
     tolerated.add({
       kind: 'unrecorded_suites',
-      text: `not replayed, for want of a recording: "${name}"`,
+      text: `${name} was never recorded, and did not run`,
       refusable: true,
     });
 }

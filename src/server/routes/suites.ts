@@ -10,6 +10,11 @@ const FIELDS = {
   description: { type: 'string' },
   labels: { type: 'array', items: { type: 'string' } },
   variables: { type: 'object' },
+  rows: { type: 'array', items: { type: 'object' } },
+  auth: { description: 'As in the suite format, and so are skip and when.' },
+  skip: {},
+  when: {},
+  delay: { type: 'number' },
   steps: { type: 'array', items: { type: 'object' }, description: 'In the suite format, with no include.' },
 };
 const STRING = { type: 'string' };
