@@ -117,3 +117,12 @@ test("a step to another host covers none of the app's operations", async () => {
   ]);
   expect(json.coverage.operations).toEqual({ covered: 1, total: 2 });
 });
+
+test('test-gen coverage takes --output text and json, and a skipped step covers nothing', async () => {
+  const spec = { openapi: '3.0.3', paths: { '/a': { get: answers({}) }, '/b': { get: answers({}) } } };
+  const { run } = project({ 'spec.json': spec, ...suiteFiles({ a: [get('/a'), get('/b', 200, { skip: true })] }) });
+  const as = (format) => run(['test-gen', 'coverage', '--spec', 'spec.json', '--output', format]);
+  expect((await as('json')).json.coverage.percentage).toBe(50);
+  expect(await as('text')).toMatchObject({ json: undefined, stdout: expect.stringContaining('50%') });
+  expect((await as('junit')).code).toBe(2);
+});
