@@ -201,7 +201,9 @@ class Comparer {
 /** A service gives back a container as it got it, so the new one must take the old one's place as a whole. */
 export function wholeRenewal(recorded: Json, actual: Json): Comparison['renewed'] {
   const [old, now] = [recorded, actual].map((value) => (isObject(value) ? (value.base64 ?? value.hex) : value));
-  return typeof old === 'string' && typeof now === 'string' && old !== now ? [{ recorded: old, renewed: now }] : [];
+  return typeof old === 'string' && typeof now === 'string' && old !== now
+    ? [{ recorded: old, renewed: now, isWhole: true }]
+    : [];
 }
 
 function objectionToBytes(rule: Extract<Rule, { kind: 'bytes' | 'any bytes' }>, recorded: Json, actual: Json) {

@@ -17,6 +17,8 @@ export interface Field {
 /** A value that the app has made anew, with the recorded one that it stands for. */
 export interface Renewal {
   isTime?: boolean;
+  /** A container, whose inner values have renewals of their own. */
+  isWhole?: boolean;
   recorded: string;
   renewed: string;
   /** No other recorded value may be replaced by the same new one. */

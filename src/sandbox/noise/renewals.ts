@@ -26,7 +26,7 @@ export class Renewals {
 
   constructor(private readonly earlier?: Renewals) {}
 
-  add({ recorded, renewed, isUnique, isTime }: Renewal): void {
+  add({ recorded, renewed, isUnique, isTime, isWhole }: Renewal): void {
     const [old, now] = isTime ? [exactMoment(recorded), exactMoment(renewed)] : [];
     if (old !== undefined && now !== undefined) this.moments.set(old, [...this.momentsFor(old), now]);
     if (isUnique && !this.owners.has(renewed)) this.owners.set(renewed, recorded);
@@ -48,6 +48,8 @@ export class Renewals {
     }
     if (/^[\w-]*$/.test(recorded + renewed) && !recorded.includes('-')) return;
     for (const spell of SPELLINGS) this.addText(spell(recorded), spell(renewed));
+    // A piece of a container may end in the middle of a value, and would then replace only half of that value.
+    if (isWhole) return;
     const [ours, theirs] = [recorded.split(/[:/]/), renewed.split(/[:/]/)];
     for (const [index, part] of ours.length === theirs.length ? ours.entries() : []) {
       if (part.length >= MADE.carriedInWord) this.addText(part, theirs[index] ?? part);

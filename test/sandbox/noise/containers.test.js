@@ -3,6 +3,9 @@ import { crc32, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { encode } from '@msgpack/msgpack';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
+import { compare } from '../../../src/sandbox/noise/compare.ts';
+import { Known } from '../../../src/sandbox/noise/known.ts';
+import { Renewals } from '../../../src/sandbox/noise/renewals.ts';
 import { differences, holds, learn, momentAfter, SECOND_GATE } from './support.js';
 
 const id = (seed) => createHash('md5').update(String(seed)).digest('hex');
@@ -103,4 +106,17 @@ test.each([
 test('a list that kept its order in both gates must keep it', () => {
   const write = (items, run) => items.map((item, index) => ({ ...item, id: id(`${run}.${index}`) }));
   expect(holds(write(ITEMS, 1), write(ITEMS, 2), write(ITEMS.toReversed(), 3))).toBe(false);
+});
+
+test('a hash with slashes that was written inside JSON is served back whole, however that JSON is spaced', () => {
+  const [old, now] = [
+    'ncSnBU4hc6KCp1V42a5V6.e0zhvXN/RHywx46dxB2/DyjIt5ZTstu',
+    'X8MQaA6/75YcWbJkJFeHhuaUN7JldBP28Yg0P2/hd518dqW5PG9Qa',
+  ];
+  const written = (hash, space = '') => `{"password":${space}"$2b$12$${hash}"}`;
+  const renewals = new Renewals();
+  const noise = { $: '{{json}}', '$.password': ['$2b$12$', '{{base64 53}}'].join('') };
+  for (const renewal of compare(written(old), written(now), noise, { renewals, known: new Known() }).renewed)
+    renewals.add(renewal);
+  expect(renewals.inText(written(old, ' '))).toBe(written(now, ' '));
 });
